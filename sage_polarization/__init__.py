@@ -26,7 +26,17 @@ except ModuleNotFoundError as error:
     ) from None
 
 from . import systems
-from .errors import (
+from .api.birational_map import BirationalMap
+from .api.discretize import discretize
+from .api.polarize import polarize
+from .api.scheme import Scheme
+from .proofs.order import verify_order
+from .proofs.verdict import Report, Verdict
+from .reports.exports import export
+from .reports.summaries import summary
+from .reports.symbolic_ring import symbolic
+from .reports.tables import verification_table
+from .support.errors import (
     AmbiguousInputWarning,
     BlowUpError,
     InputError,
@@ -35,16 +45,8 @@ from .errors import (
     SingularStepError,
     TooLargeError,
 )
-from .reports.exports import export
-from .reports.summaries import summary
-from .reports.symbolic_ring import symbolic
-from .reports.tables import verification_table
-from .scheme import BirationalMap, Scheme, discretize, polarize
-from .support.saving import keep_names
-from .support.size import memory_limit
-from .support.threads import guard_module
-from .verification.order import verify_order
-from .verification.verdict import Report, Verdict
+from .support.limits import memory_limit
+from .support.saving import register_former_modules
 
 __all__ = [
     "AmbiguousInputWarning",
@@ -69,16 +71,5 @@ __all__ = [
     "verify_order",
 ]
 
-guard_module(__name__)
 
-# Saved files and older programs name these modules.
-keep_names(
-    __name__,
-    {
-        "paper": "mathematics",
-        "paper.birational_map": "scheme.birational_map",
-        "polarization": "scheme.polarize",
-        "summaries": "reports.summaries",
-        "tables": "reports.tables",
-    },
-)
+register_former_modules()

@@ -23,10 +23,12 @@ from sage.rings.rational_field import QQ
 from .algebra.rings import polynomial_ring, rational_functions
 from .algebra.sparse import total
 from .algebra.types import Given, Polynomial
-from .errors import InputError
-from .reading.names import MOST_NAMES, MOST_PARAMETERS
-from .scheme import Scheme, discretize
+from .api.discretize import discretize
+from .api.scheme import Scheme
+from .reading.tree import MOST_NAMES, MOST_PARAMETERS
+from .support.errors import InputError
 from .support.numbers import whole_number
+from .support.threads import exclusive
 
 __all__ = [
     "brusselator",
@@ -64,6 +66,7 @@ def _with(scheme: Scheme, values: dict[str, Given]) -> Scheme:
     return scheme.specialize(values) if values else scheme
 
 
+@exclusive
 def lotka_volterra(**values: Given) -> Scheme:
     r"""
     The predator-prey equations, which are Kahan's own example; see :arxiv:`0810.5490`.
@@ -77,6 +80,7 @@ def lotka_volterra(**values: Given) -> Scheme:
     return _with(discretize("x' = x*(a - b*y); y' = y*(d*x - c)"), values)
 
 
+@exclusive
 def euler_top(**values: Given) -> Scheme:
     r"""
     The free rigid body, `\dot x_i = a_i x_j x_k`; see Petrera and Suris, :arxiv:`0707.4382`.
@@ -90,6 +94,7 @@ def euler_top(**values: Given) -> Scheme:
     return _with(discretize("x1' = a1*x2*x3; x2' = a2*x3*x1; x3' = a3*x1*x2"), values)
 
 
+@exclusive
 def lagrange_top(**values: Given) -> Scheme:
     r"""
     The heavy symmetric top. Its map is Hirota and Kimura's; see :arxiv:`0808.3345`.
@@ -111,6 +116,7 @@ def lagrange_top(**values: Given) -> Scheme:
     return _with(discretize(equations), values)
 
 
+@exclusive
 def clebsch(**values: Given) -> Scheme:
     r"""
     The Clebsch case of a rigid body in a fluid; Petrera, Pfadler and Suris, :arxiv:`0808.3345`.
@@ -127,6 +133,7 @@ def clebsch(**values: Given) -> Scheme:
     return _with(discretize(equations), values)
 
 
+@exclusive
 def weierstrass(**values: Given) -> Scheme:
     r"""
     The equation `\ddot x = 6 x^2 - \alpha` of the `\wp` function, as a system.
@@ -142,6 +149,7 @@ def weierstrass(**values: Given) -> Scheme:
     return _with(discretize("x' = y; y' = 6*x^2 - alpha"), values)
 
 
+@exclusive
 def nahm_tetrahedral() -> Scheme:
     r"""
     The reduced Nahm equations with tetrahedral symmetry; see :arxiv:`1702.00280`.
@@ -155,6 +163,7 @@ def nahm_tetrahedral() -> Scheme:
     return discretize("x' = x^2 - y^2; y' = -2*x*y")
 
 
+@exclusive
 def nahm_octahedral() -> Scheme:
     r"""
     The reduced Nahm equations with octahedral symmetry; see :arxiv:`1702.00280`.
@@ -168,6 +177,7 @@ def nahm_octahedral() -> Scheme:
     return discretize("x' = 2*x^2 - 12*y^2; y' = -6*x*y - 4*y^2")
 
 
+@exclusive
 def nahm_icosahedral() -> Scheme:
     r"""
     The reduced Nahm equations with icosahedral symmetry; see :arxiv:`1702.00280`.
@@ -187,6 +197,7 @@ def _chain(n: Given, least: int, letter: str = "x") -> list[str]:
     return [f"{letter}{i + 1}" for i in range(n)]
 
 
+@exclusive
 def volterra_chain(n: Given = 4) -> Scheme:
     r"""
     The periodic Volterra chain `\dot x_i = x_i (x_{i+1} - x_{i-1})` with ``n`` sites.
@@ -203,6 +214,7 @@ def volterra_chain(n: Given = 4) -> Scheme:
     return discretize([x[i] * (x[(i + 1) % n] - x[i - 1]) for i in range(n)], order=1)
 
 
+@exclusive
 def toda(n: Given = 3, *, periodic: bool = False) -> Scheme:
     r"""
     The lattice of M. Toda, J. Phys. Soc. Japan 22 (1967) 431, with ``n`` sites.
@@ -226,6 +238,7 @@ def toda(n: Given = 3, *, periodic: bool = False) -> Scheme:
     return discretize(f[: ring.ngens()], order=1)
 
 
+@exclusive
 def brusselator(**values: Given) -> Scheme:
     r"""
     The oscillating reaction of I. Prigogine and R. Lefever, J. Chem. Phys. 48 (1968) 1695.
@@ -240,6 +253,7 @@ def brusselator(**values: Given) -> Scheme:
     return _with(discretize("x' = a - (b + 1)*x + x^2*y; y' = b*x - x^2*y"), values)
 
 
+@exclusive
 def michaelis_menten(**values: Given) -> Scheme:
     r"""
     The rate law `\dot x = -v x/(k + x)` of L. Michaelis and M. Menten, Biochem. Z. 49 (1913) 333.
@@ -253,6 +267,7 @@ def michaelis_menten(**values: Given) -> Scheme:
     return _with(discretize("x' = -v*x/(k + x)", parameters="k v"), values)
 
 
+@exclusive
 def lorenz(**values: Given) -> Scheme:
     r"""
     The system of E. N. Lorenz, *Deterministic nonperiodic flow*, J. Atmos. Sci. 20 (1963).
@@ -267,6 +282,7 @@ def lorenz(**values: Given) -> Scheme:
     return _with(discretize(equations, parameters="sigma rho beta"), values)
 
 
+@exclusive
 def duffing(**values: Given) -> Scheme:
     r"""
     The undamped oscillator of G. Duffing, *Erzwungene Schwingungen* (1918).
@@ -280,6 +296,7 @@ def duffing(**values: Given) -> Scheme:
     return _with(discretize("x'' = -a*x - b*x^3"), values)
 
 
+@exclusive
 def damped_duffing(**values: Given) -> Scheme:
     r"""
     The oscillator of G. Duffing (1918) with friction, `\ddot x + \delta \dot x + a x + b x^3 = 0`.
@@ -293,6 +310,7 @@ def damped_duffing(**values: Given) -> Scheme:
     return _with(discretize("x'' = -a*x - b*x^3 - delta*x'"), values)
 
 
+@exclusive
 def van_der_pol(**values: Given) -> Scheme:
     r"""
     The oscillator `\ddot x = \mu (1 - x^2) \dot x - x` of B. van der Pol, Phil. Mag. 2 (1926) 978.
@@ -307,6 +325,7 @@ def van_der_pol(**values: Given) -> Scheme:
     return _with(discretize("x'' = mu*(1 - x^2)*x' - x"), values)
 
 
+@exclusive
 def henon_heiles(**values: Given) -> Scheme:
     r"""
     The system of M. Hénon and C. Heiles, Astron. J. 69 (1964), who take `a = 1`.
@@ -320,6 +339,7 @@ def henon_heiles(**values: Given) -> Scheme:
     return _with(discretize("x'' = -x - 2*a*x*y; y'' = -y - a*(x^2 - y^2)"), values)
 
 
+@exclusive
 def fpu_chain(n: Given = 3, **values: Given) -> Scheme:
     r"""
     The chain of Fermi, Pasta, Ulam and Tsingou (report LA-1940, 1955): ``n`` masses, fixed ends.
@@ -339,6 +359,7 @@ def fpu_chain(n: Given = 3, **values: Given) -> Scheme:
     return _with(discretize(potential=U, order=2, parameters="alpha beta"), values)
 
 
+@exclusive
 def chazy() -> Scheme:
     r"""
     The equation `x^{(3)} = 2 x \ddot x - 3 \dot x^2` of J. Chazy, Acta Math. 34 (1911) 317.
@@ -352,6 +373,7 @@ def chazy() -> Scheme:
     return discretize("x^(3) = 2*x*x'' - 3*x'^2")
 
 
+@exclusive
 def swift_hohenberg(**values: Given) -> Scheme:
     r"""
     Steady states of the equation of J. Swift and P. Hohenberg, Phys. Rev. A 15 (1977) 319.
@@ -368,6 +390,7 @@ def swift_hohenberg(**values: Given) -> Scheme:
     return _with(discretize(lagrangian=L, variables="u"), values)
 
 
+@exclusive
 def nonlinear_beam(**values: Given) -> Scheme:
     r"""
     A static beam, `w^{(4)} = a w^4 + b w^2 + c`: the case `m = 4` of :doi:`10.46298/ocnmp.18664`.
@@ -381,6 +404,7 @@ def nonlinear_beam(**values: Given) -> Scheme:
     return _with(discretize("w^(4) = a*w^4 + b*w^2 + c"), values)
 
 
+@exclusive
 def generic(m: Given = 2, d: Given = 2, seed: Given = None, **values: Given) -> Scheme:
     r"""
     The system of the theorem (:doi:`10.46298/ocnmp.18664`) with every term in its potential.

@@ -13,7 +13,7 @@ FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
 class Checker(doctest.OutputChecker):
     def check_output(self, want, got, optionflags):
         # As at Sage's prompt, an error is shown without its module.
-        got = re.sub(r"^sage_polarization\.errors\.", "", got)
+        got = re.sub(r"^sage_polarization\.support\.errors\.", "", got)
         return super().check_output(want, got, optionflags)
 
 

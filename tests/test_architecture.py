@@ -10,17 +10,19 @@ from pathlib import Path
 import sage_polarization
 
 PACKAGE = Path(sage_polarization.__file__).parent
-# A module belongs to the layer of the longest name here that it starts with.
 LAYERS = [
-    {"errors", "support"},
+    {"support"},
     {"algebra"},
-    {"mathematics"},
-    {"verification", "orbits", "display"},
+    {"ode", "maps"},
+    {"polarization"},
+    {"display"},
+    {"proofs", "selfcheck", "numerics", "plotting"},
     {"reading"},
-    {"scheme"},
-    {"systems", "discovery"},
-    {"reports", "discovery.exploration"},
+    {"api"},
+    {"discovery", "systems"},
+    {"reports"},
     {"cli"},
+    {"", "__main__"},
 ]
 MODULES = sorted(PACKAGE.rglob("*.py"))
 
@@ -41,25 +43,30 @@ def imports():
     return graph
 
 
+def folder(module):
+    return module.partition(".")[2].partition(".")[0]
+
+
 def layer(module):
-    name = module.partition(".")[2]
-    if name in ("", "__main__"):
-        return len(LAYERS)
-    if name == "discovery":  # a public import path, which offers the exploration page too
-        name = "discovery.exploration"
-    ranks = {part: k for k, parts in enumerate(LAYERS) for part in parts}
-    return ranks[max((part for part in ranks if f"{name}.".startswith(f"{part}.")), key=len)]
+    return next(k for k, folders in enumerate(LAYERS) if folder(module) in folders)
 
 
 def test_imports_point_down_and_never_in_a_circle():
     graph = imports()
     assert [(a, b) for a, used in graph.items() for b in used if layer(b) > layer(a)] == []
     assert set(TopologicalSorter(graph).static_order()) == set(graph)
+    folders = defaultdict(set)
+    for module, used in graph.items():
+        folders[folder(module)] |= set(map(folder, used)) - {folder(module)}
+    assert set(TopologicalSorter(folders).static_order()) == set().union(*LAYERS)
 
 
-def test_no_two_modules_share_a_name():
-    names = [path.stem if path.stem != "__init__" else path.parent.name for path in MODULES]
-    assert sorted(names) == sorted(set(names))
+def test_discovery_and_the_proofs_of_a_users_formulas_see_only_a_map():
+    of_maps = ("candidates", "counterexamples", "invariance", "solutions")
+    starts = ("discovery", "maps", "selfcheck.map", *(f"proofs.{name}" for name in of_maps))
+    for module, used in imports().items():
+        if module.partition(".")[2].startswith(starts):
+            assert not {folder(other) for other in used} & {"polarization", "ode"}, module
 
 
 def test_every_module_says_what_it_is():

@@ -1,14 +1,11 @@
 import ast
-import inspect
 from pathlib import Path
 
+import public
 import pytest
 from examples import failures
 
 import sage_polarization
-from sage_polarization import discovery, systems
-from sage_polarization.orbits.exact import Orbit
-from sage_polarization.scheme.trajectory import Trajectory
 
 PACKAGE = Path(sage_polarization.__file__).parent
 
@@ -34,10 +31,7 @@ def test_a_wrong_example_is_reported():
 
 
 def test_everything_public_has_examples():
-    modules = sage_polarization, discovery, systems
-    public = [getattr(module, name) for module in modules for name in module.__all__]
-    public += [Orbit, Trajectory]
-    for cls in filter(inspect.isclass, list(public)):
-        members = (m for name, m in vars(cls).items() if not name.startswith("_"))
-        public += [m for m in members if callable(m) or isinstance(m, property)]
-    assert [item for item in public if "EXAMPLES::" not in (item.__doc__ or "")] == []
+    items = public.everything()
+    assert {"Scheme.verify_density", "Summary.render", "Exploration.render"} <= items.keys()
+    assert sum(name.startswith("Scheme.") for name in items) >= 37
+    assert [name for name, item in items.items() if "EXAMPLES::" not in (item.__doc__ or "")] == []

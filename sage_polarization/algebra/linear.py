@@ -1,31 +1,32 @@
 """Square linear systems with sparse rows. In a system of size d, column d is the right side."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
+from itertools import combinations
+from math import prod
 
 from sage.matrix.constructor import matrix
 
-from .sparse import total
+from ..support.limits import Budget
+from .expansion import BoundedExpansion, Expansion
+from .sparse import reachable, rows_of, total
 from .types import Element, Entries, Ring
 
 Row = dict[int, Element]
 
-# Before each row of an expansion, this is told the pairs that are about to be multiplied and the
-# number of rows after it; or None, if the expansion is given up for one that cannot be watched.
-Watch = Callable[[Iterable[tuple[Element, Element]] | None, int], None]
 
 _MOST_MINORS = 2000
 _REORDER_FROM = 7  # the number of rows from which their order matters
 
 
 def cramer(
-    rows: Sequence[Row], ring: Ring, watch: Watch | None = None
+    rows: Sequence[Row], ring: Ring, expansion: Expansion | None = None
 ) -> tuple[list[Element], Element]:
     """Return the numerators of the solution and the determinant, with no division."""
     d = len(rows)
-    minors = _maximal_minors(rows if d < _REORDER_FROM else _as_a_band(rows), watch)
+    minors = _maximal_minors(rows if d < _REORDER_FROM else _as_a_band(rows), expansion)
     if minors is None:
-        if watch:
-            watch(None, 0)
+        if expansion:
+            expansion.announce_unknown()
         entries = matrix(ring, [[row.get(j, 0) for j in range(d + 1)] for row in rows])
         left, adjugate = entries[:, :d], entries[:, :d].adjugate()
         return list(adjugate * entries.column(d)), left.row(0) * adjugate.column(0)
@@ -34,9 +35,43 @@ def cramer(
     return [without[j] if (d - j) % 2 else -without[j] for j in range(d)], without[d]
 
 
-def determinant(rows: Sequence[Row], ring: Ring, watch: Watch | None = None) -> Element:
+def determinant(rows: Sequence[Row], ring: Ring, expansion: Expansion | None = None) -> Element:
     d = len(rows)
-    return cramer([{j: a for j, a in row.items() if j < d} for row in rows], ring, watch)[1]
+    return cramer([{j: a for j, a in row.items() if j < d} for row in rows], ring, expansion)[1]
+
+
+def solve_block(
+    rows: Sequence[Row], block: Sequence[int], ring: Ring, expansion: Expansion | None = None
+) -> tuple[dict[int, Element], Element]:
+    """Return ``cramer`` by unknown, for a ``block`` of rows that hold only their own unknowns."""
+    place = {j: k for k, j in enumerate((*block, len(rows)))}
+    own_rows = [{place[j]: entry for j, entry in rows[i].items()} for i in block]
+    numerators, denominator = cramer(own_rows, ring, expansion)
+    return dict(zip(block, numerators)), denominator
+
+
+def blocks_of_unknowns(unknowns: Sequence[set[int]]) -> dict[tuple[int, ...], list[int]]:
+    """Group the unknowns by the least block that determines them. Row i holds ``unknowns[i]``."""
+    blocks: dict[tuple[int, ...], list[int]] = {}
+    for i in range(len(unknowns)):
+        blocks.setdefault(reachable(unknowns, [i]), []).append(i)
+    return blocks
+
+
+def unknowns_in(rows: Sequence[Row]) -> list[set[int]]:
+    return [row.keys() - {len(rows)} for row in rows]
+
+
+def most_terms(rows: Iterable[Row]) -> int:
+    """Bound the terms of Cramer's determinants, for rows of polynomials."""
+    return prod(sum(int(entry.number_of_terms()) for entry in row.values()) for row in rows)
+
+
+def bounded_cramer(
+    rows: Sequence[Row], ring: Ring, what: str, instead: str
+) -> tuple[list[Element], Element]:
+    """Return ``cramer`` for rows of polynomials, unless that might not fit in memory."""
+    return cramer(rows, ring, BoundedExpansion(what, instead, most_terms(rows), ring.ngens()))
 
 
 def _columns(row: Row) -> int:
@@ -58,7 +93,7 @@ def _as_a_band(rows: Sequence[Row]) -> list[Row]:
     return band
 
 
-def _maximal_minors(rows: Sequence[Row], watch: Watch | None) -> dict[int, Element] | None:
+def _maximal_minors(rows: Sequence[Row], expansion: Expansion | None) -> dict[int, Element] | None:
     """
     Return the minors on all rows by their bit set of columns, or None if they are too many.
 
@@ -82,13 +117,13 @@ def _maximal_minors(rows: Sequence[Row], watch: Watch | None) -> dict[int, Eleme
                     parts.setdefault(wider, []).append((entry[sign], minor))
         if len(parts) > _MOST_MINORS:
             return None
-        if watch:
-            watch((pair for pairs in parts.values() for pair in pairs), d - 1 - i)
+        if expansion:
+            expansion.announce((pair for pairs in parts.values() for pair in pairs), d - 1 - i)
         minors = {columns: total(a * b for a, b in pairs) for columns, pairs in parts.items()}
     return minors
 
 
-def eliminate(rows: Sequence[Row], by_size: bool) -> list[Element] | None:
+def eliminate(rows: Sequence[Row], by_size: bool = False) -> list[Element] | None:
     """
     Return the solution over a field, or None if the matrix is singular.
 
@@ -141,9 +176,10 @@ def _size(entry: Element) -> tuple[Element, ...] | None:
 class Echelon:
     """The span of sparse rows over a field, which grows a row at a time."""
 
-    def __init__(self, rows: Iterable[Row] = ()) -> None:
+    def __init__(self, rows: Iterable[Row] = (), budget: Budget | None = None) -> None:
         self.rows: dict[int, Row] = {}  # by their first column, where the entry 1 is left out
-        self.work = 0
+        self.pivots: list[Element] = []  # what each of them was divided by
+        self._budget = budget
         for row in rows:
             self.add(row)
 
@@ -155,8 +191,10 @@ class Echelon:
             factor = row.pop(first)
             if first not in self.rows:
                 self.rows[first] = {j: entry / factor for j, entry in row.items()}
+                self.pivots.append(factor)
                 return True
-            self.work += len(row) // 16 + len(self.rows[first])
+            if self._budget:
+                self._budget.spend(len(row) // 16 + len(self.rows[first]))
             for j, entry in self.rows[first].items():
                 row[j] = row.get(j, 0) - factor * entry
                 if not row[j]:
@@ -181,11 +219,18 @@ class Echelon:
 
 def inverse(entries: Entries, d: int, one: Element) -> Entries | None:
     """Return the inverse of a sparse matrix A, or None, from the solutions of A x - y = 0."""
-    rows: list[Row] = [{d + i: -one} for i in range(d)]
-    for (i, j), entry in entries.items():
-        rows[i][j] = entry
-    span = Echelon(rows)
+    span = Echelon({d + i: -one} | row for i, row in enumerate(rows_of(entries, d)))
     if max(span.rows) >= d:
         return None
     columns = enumerate(span.kernel(2 * d, one))
     return {(i, j): entry for j, column in columns for i, entry in column.items() if i < d}
+
+
+def field_determinant(rows: Sequence[Row]) -> Element:
+    """Return ``determinant`` over a field, where elimination is the quicker way."""
+    d = len(rows)
+    span = Echelon({j: entry for j, entry in row.items() if j < d} for row in rows)
+    if len(span.rows) < d:
+        return 0
+    inversions = sum(a > b for a, b in combinations(span.rows, 2))
+    return prod(span.pivots, start=(-1) ** inversions)

@@ -59,10 +59,13 @@ def jet_names(variables: Sequence[str], order: int) -> list[str]:
     return [f"{name}_{'t' * k}" if k else name for k in range(order + 1) for name in variables]
 
 
+def grouped(coordinates: Point, dimension: int, count: int) -> list[Point]:
+    """Return the first coordinates as ``count`` points."""
+    return [coordinates[j * dimension : (j + 1) * dimension] for j in range(count)]
+
+
 def points_of(ring: Ring, dimension: int, count: int) -> list[Point]:
-    """Return the first generators of a ring, grouped into ``count`` points."""
-    generators = ring.gens()
-    return [generators[j * dimension : (j + 1) * dimension] for j in range(count)]
+    return grouped(ring.gens(), dimension, count)
 
 
 def common_denominator(
@@ -150,6 +153,12 @@ class FlatRing:
         parts = [(from_terms(self.ring, g), self.split(d)[0]) for d, g in by_denominator.items()]
         numerators, denominator = common_denominator(parts, one)
         return self.ring(total(numerators)), denominator
+
+    def converted(self, polynomial: FlatPolynomial) -> FlatPolynomial:
+        """Return a polynomial of another flat ring in this one, which must have its names."""
+        if polynomial.parent() is self.ring:
+            return polynomial
+        return from_terms(self.ring, self._reindexed(polynomial))
 
     def split_all(
         self, values: Sequence[RationalFunction]

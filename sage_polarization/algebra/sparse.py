@@ -49,18 +49,18 @@ def raised(monomial: Monomial, variable: int) -> Monomial:
     return (*monomial[:k], (variable, 1), *monomial[k:])
 
 
-def summed(polynomials: Iterable[Terms]) -> Terms:
-    result: Terms = {}
+def summed(polynomials: Iterable[Mapping[Key, Scalar]]) -> dict[Key, Scalar]:
+    result: dict[Key, Scalar] = {}
     for polynomial in polynomials:
         for monomial, c in polynomial.items():
             result[monomial] = result[monomial] + c if monomial in result else c
     return {monomial: c for monomial, c in result.items() if c}
 
 
-def scaled(given: Terms, factor: Scalar) -> Terms:
+def scaled(given: Mapping[Key, Scalar], factor: Scalar) -> dict[Key, Scalar]:
     if factor == -1:  # a product of fractions would take gcds
-        return {monomial: -c for monomial, c in given.items()}
-    return given if factor == 1 else {monomial: factor * c for monomial, c in given.items()}
+        return {key: -c for key, c in given.items()}
+    return dict(given) if factor == 1 else {key: factor * c for key, c in given.items()}
 
 
 def combined(entries: Entries, polynomials: Sequence[Terms]) -> list[Terms]:
@@ -119,6 +119,13 @@ def apply(entries: Entries, point: Point) -> list[Element]:
     for (i, j), entry in entries.items():
         rows[i].append(entry * point[j])
     return [total(row) for row in rows]
+
+
+def rows_of(entries: Entries, d: int) -> list[dict[int, Scalar]]:
+    rows: list[dict[int, Scalar]] = [{} for _ in range(d)]
+    for (i, j), entry in entries.items():
+        rows[i][j] = entry
+    return rows
 
 
 def transposed(entries: Entries) -> Entries:

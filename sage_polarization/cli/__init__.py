@@ -13,10 +13,10 @@ from contextlib import nullcontext
 from pathlib import Path
 
 from ..display.document import Document
-from ..errors import InputError, NotApplicableError, SelfCheckError, TooLargeError
 from ..reports.summaries import summary
 from ..reports.tables import verification_table
-from ..support.size import memory_limit
+from ..support.errors import InputError, NotApplicableError, SelfCheckError, TooLargeError
+from ..support.limits import memory_limit
 from ..support.writing import replacing, would_replace
 from .arguments import parser
 from .explore import explored

@@ -7,7 +7,7 @@ from pathlib import Path
 from .. import systems
 from ..algebra.types import Given
 from ..display.document import FORMATS
-from ..mathematics.naming import HIGHEST_ORDER
+from ..ode.names import HIGHEST_ORDER
 from ..reports.summaries import Summary
 from .explore import add_explore_options
 from .run import add_run_options

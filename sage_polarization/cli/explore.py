@@ -2,9 +2,9 @@
 
 from argparse import ArgumentParser, Namespace
 
+from ..api.scheme import Scheme
 from ..display.document import Document
 from ..reading.expressions import read_number
-from ..scheme import Scheme
 
 
 def add_explore_options(command: ArgumentParser) -> None:

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from itertools import combinations
 from pathlib import Path
 
-from ..errors import InputError
+from ..support.errors import InputError
 from ..support.writing import require_writable, same_file
 
 

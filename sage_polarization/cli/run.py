@@ -9,12 +9,12 @@ from typing import TextIO
 from warnings import catch_warnings
 
 from ..algebra.types import Array, Given, Picture
-from ..errors import InputError, SingularStepError
-from ..mathematics.equation import Equation
-from ..orbits.initial import levels, name_of, wanted
+from ..api.scheme import Scheme, discretization_of
+from ..api.trajectory import Trajectory
+from ..numerics.initial_data import levels, name_of, wanted
+from ..ode.equation import Equation
 from ..reading.expressions import read_number
-from ..scheme import Scheme, discretization_of
-from ..scheme.trajectory import Trajectory
+from ..support.errors import InputError, SingularStepError
 from ..support.writing import replacing, would_replace
 
 _PICTURES = ("time", "phase", "section", "errors")

@@ -5,12 +5,13 @@ from argparse import Namespace
 from inspect import Parameter, signature
 
 from .. import systems
-from ..errors import InputError
+from ..api.discretize import discretize
+from ..api.scheme import Scheme, discretization_of
 from ..reading.decoding import MOST_BYTES, decoded
 from ..reading.floating import Printed
 from ..reading.forms import with_options
 from ..reading.parser import looks_like_equations
-from ..scheme import Scheme, discretization_of, discretize
+from ..support.errors import InputError
 
 _NAMES = ("variables", "parameters", "coordinates", "momenta")
 

@@ -21,15 +21,14 @@ EXAMPLES::
     ('polynomial', 2)
 """
 
-from ..support.threads import guard_module
-from .conserved import find_conserved_quantities
-from .counting import count_integrals
-from .darboux import darboux_polynomials
-from .degrees import DegreeGrowth, degree_growth, degree_sequence
+from .degrees.growth import DegreeGrowth, degree_growth, degree_sequence
+from .degrees.special_values import SpecialValues, special_values
 from .exploration import Exploration, explore
-from .hirota_kimura import hirota_kimura_dimension, hirota_kimura_null_space
-from .integrals import IncompleteSearchWarning, find_densities, find_integrals
-from .special import SpecialValues, special_values
+from .integrals.conserved import find_conserved_quantities
+from .integrals.counting import count_integrals
+from .integrals.darboux import darboux_polynomials
+from .integrals.hirota_kimura import hirota_kimura_dimension, hirota_kimura_null_space
+from .integrals.search import IncompleteSearchWarning, find_densities, find_integrals
 
 __all__ = [
     "DegreeGrowth",
@@ -48,5 +47,3 @@ __all__ = [
     "hirota_kimura_null_space",
     "special_values",
 ]
-
-guard_module(__name__)

@@ -1,21 +1,27 @@
 """The question whether a scheme is integrable, and the object that answers it."""
 
-from fractions import Fraction
+from functools import cached_property
+
+from sage.rings.rational_field import QQ
 
 from ..algebra.types import Data, Given, Polynomial, RationalFunction, Scalar
-from ..display.document import Block, Document
-from ..reports.exploration_page import Page
-from ..scheme import Scheme
+from ..api.subject import subject_of
+from ..display.blocks import Block
+from ..display.document import Document
 from ..support.numbers import whole_number
-from .degrees import DegreeGrowth
-from .findings import values_of
+from ..support.saving import saved_as
+from ..support.threads import exclusive
+from .degrees.growth import DegreeGrowth
+from .degrees.special_values import SpecialValues, require_one_parameter
+from .integrals.findings import values_of
+from .page import Page
 from .sampling import step_size
-from .special import SpecialValues, require_one_parameter
-from .survey import Request, default_degree, survey
+from .survey import Request, Survey, default_degree, survey
 
 
+@exclusive
 def explore(
-    S: Scheme,
+    S: Given,
     degree: Given = None,
     seed: Given = 0,
     *,
@@ -51,11 +57,12 @@ def explore(
     return Exploration(S, top, whole_number(seed, "the seed"), progress, step_size(epsilon), depth)
 
 
+@exclusive
 def restore_exploration(
-    S: Scheme, degree: int, seed: int, epsilon: str | None, depth: int | None
+    S: Given, degree: int, seed: int, epsilon: str | None, depth: int | None, saved: Data = None
 ) -> "Exploration":
-    """Saved explorations name this function and ``explore``, so both keep name and module."""
-    return explore(S, degree, seed, epsilon=epsilon and Fraction(epsilon), depth=depth)
+    """Files of formats 1 and 2 hold no ``saved`` results, so for them the search runs again."""
+    return Exploration(S, degree, seed, None, epsilon and QQ(epsilon), depth, saved)
 
 
 class Exploration(Document):
@@ -73,17 +80,29 @@ class Exploration(Document):
 
     def __init__(
         self,
-        S: Scheme,
+        S: Given,
         degree: int,
         seed: int,
         progress: bool | None,
         epsilon: Scalar | None = None,
         depth: int | None = None,
+        saved: Data = None,
     ) -> None:
-        request = Request(degree, seed, epsilon, depth)
-        self._found = survey(S, request, progress)
-        self._page = Page(S, request, self._found)
+        self._subject, self._request = subject_of(S), Request(degree, seed, epsilon, depth)
+        self._saved = saved
+        if saved is None:
+            self._found = survey(S, self._request, progress)
 
+    @cached_property
+    def _found(self) -> Survey:
+        """Saved results become formulas on first use; a pool of processes may never need them."""
+        return Survey.restored(self._saved)
+
+    @property
+    def _page(self) -> Page:
+        return Page(self._subject, self._request, self._found)
+
+    @exclusive
     def growth(self) -> DegreeGrowth:
         r"""
         Return the growth of the degrees.
@@ -96,6 +115,7 @@ class Exploration(Document):
         """
         return self._found.growth
 
+    @exclusive
     def count(self) -> int:
         r"""
         Return a probabilistic lower bound for the number of independent integrals.
@@ -108,6 +128,7 @@ class Exploration(Document):
         """
         return self._found.count
 
+    @exclusive
     def integrals(self) -> list[RationalFunction]:
         r"""
         Return independent integrals, each one proved; the theorem's comes first.
@@ -122,6 +143,7 @@ class Exploration(Document):
         """
         return values_of(self._found.integrals)
 
+    @exclusive
     def densities(self) -> list[RationalFunction]:
         r"""
         Return invariant densities, each one proved.
@@ -134,6 +156,7 @@ class Exploration(Document):
         """
         return values_of(self._found.densities)
 
+    @exclusive
     def conserved_quantities(self) -> list[Polynomial]:
         r"""
         Return proved conserved polynomials that are affine in each of `x_0, \dots, x_n`.
@@ -146,6 +169,7 @@ class Exploration(Document):
         """
         return list(self._found.conserved or ())
 
+    @exclusive
     def candidates(self) -> dict[str, list[RationalFunction]]:
         r"""
         Return the functions that hold at random points but were too large to prove.
@@ -162,6 +186,7 @@ class Exploration(Document):
             "integrals": values_of(found.unproved_integrals),
         }
 
+    @exclusive
     def special_values(self) -> SpecialValues | None:
         r"""
         Return the result of :func:`special_values` if there is one parameter, and else None.
@@ -174,12 +199,13 @@ class Exploration(Document):
         """
         return self._found.special
 
+    def _key(self) -> tuple[Data, ...]:
+        degree, seed, epsilon, depth = self._request
+        return self._subject.given, degree, seed, None if epsilon is None else str(epsilon), depth
+
+    @exclusive
     def __reduce__(self) -> tuple[Data, ...]:
-        degree, seed, epsilon, depth = self._page.request
-        if epsilon is None and depth is None:
-            return explore, (self._page.scheme, degree, seed)
-        spelt = None if epsilon is None else str(epsilon)
-        return restore_exploration, (self._page.scheme, degree, seed, spelt, depth)
+        return saved_as("restore_exploration", *self._key(), self._saved or self._found.saved())
 
     def _blocks(self) -> list[Block]:
         return self._page.blocks()

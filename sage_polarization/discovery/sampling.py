@@ -1,50 +1,51 @@
-"""Random solutions of a scheme modulo a prime, and functions and their gradients at them."""
+"""Random orbits of a map modulo a prime, and the gradients of functions along them."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cached_property
 from random import Random
 
-from sage.rings.finite_rings.finite_field_constructor import GF
 from sage.rings.finite_rings.integer_mod_ring import Zmod
 
-from ..algebra.linear import eliminate
-from ..algebra.types import Given, Point, Scalar
-from ..errors import InputError
-from ..mathematics.difference_equation import DifferenceEquation
-from ..mathematics.step import Step
+from ..algebra.modular.matrices import Vector, random_prime
+from ..algebra.modular.points import RandomPoint, prime_field
+from ..algebra.rings import grouped
+from ..algebra.sparse import mapped
+from ..algebra.types import Given, Point, Ring, Scalar
+from ..api.subject import Subject, subject_of
 from ..reading.expressions import read_number
-from ..scheme import Scheme, discretization_of
+from ..selfcheck.map import MapCheck
+from ..selfcheck.residues import require
+from ..support.errors import InputError
 from ..support.numbers import rational, whole_number
-from ..verification.guard import Guard
-from ..verification.premises import require
-from ..verification.solutions import jacobian_sign
-from ..verification.vetoes import Veto
-from .modular import Vector, determinant, random_prime
+from ..support.threads import require_main_thread
 
 Coordinates = Sequence[int]  # of x_0, x_1, ... one after another
 
 
-def sampler_of(S: Scheme, seed: Given, epsilon: Given = None) -> "Sampler":
+def sampler_of(S: Given, seed: Given, epsilon: Given = None) -> "Sampler":
     """Return a sampler at random parameters, from the arguments of a public function."""
-    equation = discretization_of(S).equation
+    subject = subject_of(S)
+    require_main_thread("discovery")
     random = Random() if seed is None else Random(whole_number(seed, "the seed"))
-    p = random_prime(random)
-    scalars = [random.randrange(p) for _ in range(len(equation.ode.parameters) + 1)]
-    sampler = Sampler(equation, random, step_size(epsilon), p, scalars)
-    if epsilon is not None and not sampler.is_birational():
-        raise InputError(f"the map of step size {sampler.epsilon} is not birational; try another")
-    _check_independently(sampler)
+    fixed = {}
+    if (size := step_size(epsilon)) is not None:
+        if not subject.map.step_name:
+            raise InputError("this map has no step size; leave epsilon= out")
+        fixed[subject.map.step_name] = size
+    sampler = Sampler(subject, fixed, prime_field(random_prime(random)), random)
+    if fixed and not sampler.is_birational():
+        raise InputError(f"the map of step size {size} is not birational; try another")
+    _check_the_step(subject)
     return sampler
 
 
-def _check_independently(sampler: "Sampler") -> None:
-    """Degrees and counts rest on the step alone, so that must agree with the definition."""
-    ode, d = sampler.equation.ode, sampler.equation.dimension
-    checker = sampler.guard.checker
-    scalars = [checker.numbers[name] for name in (ode.step_name, *ode.parameters)]
-    orbit = Sampler(sampler.equation, Random(0), None, checker.p, scalars).orbit(1)
-    points = [orbit[j : j + d] for j in range(0, len(orbit), d)]
-    require(not any(checker.R(points, scalars[0])), "the step")
+def _check_the_step(subject: Subject) -> None:
+    """Degrees and counts rest on the step alone, so the independent check must agree with it."""
+    Psi, numbers = subject.map, subject.check.numbers
+    scalars = [numbers[name] for name in Psi.scalars]
+    orbit = Sampler(subject, {}, prime_field(numbers.p), Random(0), scalars).orbit(1)
+    solution = grouped(orbit, Psi.dimension, Psi.span + 1)
+    require(not any(subject.check.equations(numbers)(solution)), "the step")
 
 
 def step_size(epsilon: Given) -> Scalar | None:
@@ -58,58 +59,63 @@ def step_size(epsilon: Given) -> Scalar | None:
     return value
 
 
-class Sampler:
+class Sampler(RandomPoint):
     """
-    The scheme modulo ``p``, at values ``scalars`` of the step size and the parameters.
+    A map modulo the prime ``p``, with ``scalars`` for its step size and its parameters.
 
-    A rational ``epsilon`` overrules the first of them, so that nothing found depends on it.
+    They are random unless given. Those that the user has ``fixed`` keep their rational values in
+    every sampler, so that nothing found depends on them. ``coordinates`` is the number n d.
     """
 
     def __init__(
         self,
-        equation: DifferenceEquation,
+        subject: Subject,
+        fixed: Mapping[str, Scalar],
+        field: Ring,
         random: Random,
-        epsilon: Scalar | None,
-        p: int,
-        scalars: Sequence[int],
-        prime: bool = True,
+        scalars: Sequence[int] | None = None,
     ) -> None:
-        self.equation, self.random, self.epsilon, self.p = equation, random, epsilon, p
-        self.field = GF(p, proof=False) if prime else Zmod(p)
-        self.scalars = [scalars[0] if epsilon is None else int(epsilon % p), *scalars[1:]]
-        self.step = equation.step_at(self.field, [self.field(s) for s in self.scalars])
-        self.coordinates = equation.span * equation.dimension
+        self.subject, self.map, self.fixed = subject, subject.map, fixed
+        super().__init__(self.map.scalars if scalars is None else (), field, random)
+        self.values |= mapped({**dict(zip(self.map.scalars, scalars or ())), **fixed}, field)
+        self.scalars = [int(self.values[name]) for name in self.map.scalars]
+        self.step = self.map.step_at(field, self.values)
+        self.coordinates = self.map.span * self.map.dimension
 
     def at(self, p: int, scalars: Sequence[int] | None = None) -> "Sampler":
-        """Return the same scheme at another prime and other scalars, by default random ones."""
-        scalars = scalars or [self.random.randrange(p) for _ in self.scalars]
-        return Sampler(self.equation, self.random, self.epsilon, p, scalars)
+        """Return the same map at another prime and other scalars, by default random ones."""
+        return Sampler(self.subject, self.fixed, prime_field(p), self.random, scalars)
 
-    @cached_property
-    def guard(self) -> Guard:
-        return Guard(self.equation.ode)
+    def with_value(self, name: str, value: int) -> "Sampler":
+        """Return the same sampler, with another value for one scalar."""
+        return self.at(self.p, list(map(int, (self.values | {name: value}).values())))
 
-    @cached_property
-    def veto(self) -> Veto:
-        """Whatever a search has proved passes this on its way to the user."""
-        return Veto(self.guard, self.epsilon)
+    @property
+    def check(self) -> MapCheck:
+        """The independent check, which whatever a search has proved must pass."""
+        return self.subject.check.with_values(self.fixed)
 
     def point(self) -> list[int]:
-        return [self.random.randrange(self.p) for _ in range(self.coordinates)]
+        return self.draw(self.coordinates)
 
-    def _points(self, start: Coordinates) -> list[Point]:
-        n, d = self.equation.span, self.equation.dimension
-        return [[self.field(c) for c in start[j * d : (j + 1) * d]] for j in range(n)]
+    def points(self, orbit: Coordinates, count: int) -> list[Point]:
+        """Return the first points of an orbit, as elements of the field."""
+        d = self.map.dimension
+        return grouped(list(map(self.field, orbit[: count * d])), d, count)
 
     def orbit(self, steps: int, start: Coordinates | None = None) -> list[int]:
         """Return ``start``, by default a random one, and the points that follow it."""
-        n, points = self.equation.span, self._points(start or self.point())
+        n = self.map.span
+        points = self.points(start or self.point(), n)
         for _ in range(steps):
-            new = eliminate(self.step.system(points[-n:]), False)
-            if new is None:  # the chance is about one in 10^18
+            if (new := self.step.new_point(points[-n:])) is None:  # once in about 10^18 steps
                 raise ArithmeticError("a random step was singular; try another seed")
             points.append(new)
         return [int(c) for point in points for c in point]
+
+    def jacobian(self, orbit: Coordinates) -> int:
+        """Return det DPsi at the start of an orbit."""
+        return int(self.step.jacobian_at(self.points(orbit, self.map.span + 1)))
 
     def is_birational(self) -> bool:
         """At a special step size the step back can be singular while the step is not."""
@@ -120,7 +126,7 @@ class Sampler:
 
     @cached_property
     def _squared(self) -> "Sampler":
-        return Sampler(self.equation, self.random, self.epsilon, self.p**2, self.scalars, False)
+        return Sampler(self.subject, self.fixed, Zmod(self.p**2), self.random, self.scalars)
 
     def derivatives(
         self, functions: "BlackBox", start: Coordinates, directions: Iterable[Coordinates]
@@ -135,20 +141,6 @@ class Sampler:
     def gradients(self, functions: "BlackBox", start: Coordinates) -> list[Vector]:
         axes = ([int(i == j) for j in range(len(start))] for i in range(len(start)))
         return [dict(enumerate(row)) for row in zip(*self.derivatives(functions, start, axes))]
-
-    @cached_property
-    def backward(self) -> Step:
-        epsilon, *values = map(self.field, self.scalars)
-        return self.equation.step_at(self.field, [-epsilon, *values])
-
-    def determinants(self, earlier: Coordinates, later: Coordinates) -> int:
-        """Return D of the inverse at ``later`` over D at ``earlier``, signed as in det DPsi."""
-        top = determinant(self.backward.system(self._points(later)[::-1]), self.p)
-        bottom = determinant(self.step.system(self._points(earlier)), self.p)
-        return jacobian_sign(self.equation, self.step) * top * pow(bottom, -1, self.p) % self.p
-
-    def jacobian(self, orbit: Coordinates) -> int:
-        return self.determinants(orbit, orbit[self.equation.dimension :])
 
 
 BlackBox = Callable[[Sampler, Coordinates], Sequence[int]]  # rational functions of x_0..x_(n-1)

@@ -4,16 +4,16 @@ from dataclasses import dataclass
 from math import comb
 from typing import NamedTuple
 
-from ..algebra.types import Polynomial, Scalar
-from ..errors import TooLargeError
-from ..scheme import Scheme, discretization_of
-from ..support.size import modest_limit
-from .conserved import conserved_quantities
-from .degrees import MAX_DEGREE, MAX_TERMS, DegreeGrowth, for_degrees, growth_of
-from .findings import Findings, Limits, Result
-from .integrals import Search
+from ..algebra.plain_data import decode, encode
+from ..algebra.types import Data, Given, Polynomial, Scalar
+from ..api.subject import subject_of
+from ..support.limits import modest_limit
+from .degrees.growth import MAX_DEGREE, MAX_TERMS, DegreeGrowth, for_degrees, growth_of
+from .degrees.special_values import SpecialValues, special_values
+from .integrals.conserved import conserved_quantities
+from .integrals.findings import Findings, Limits, Result
+from .integrals.search import Search
 from .sampling import Sampler, sampler_of
-from .special import SpecialValues, special_values
 
 _LIMITS = Limits(terms=10_000, work=40_000_000, steps=30_000)
 _GIGABYTES = 2
@@ -22,6 +22,7 @@ _CONSERVED_UNKNOWNS = 300
 _DARBOUX, _OTHERS = (100, 4), (250, 6)
 # A step on a line costs about its degree times the dimension cubed.
 _DEGREE_WORK, _FURTHEST_DEGREE, _SPECIAL_WORK = 30_000_000, 400_000, 200_000
+_RESULTS = "integrals", "densities", "unproved_integrals", "unproved_densities"
 
 
 class Request(NamedTuple):
@@ -45,20 +46,34 @@ class Survey:
     unproved_integrals: list[Result]
     unproved_densities: list[Result]
     special: SpecialValues | None
-    has_H: bool  # whether the first integral is the theorem's
+    has_H: bool  # whether the first integral was known beforehand, as the theorem's H is
     extent: list[str]  # sentences on what was sought
     left_open: list[str]  # and on the limits that were reached
 
+    def saved(self) -> dict[str, Data]:
+        """Return the fields as plain data. The growth and the special values save themselves."""
+        formulas = {name: encode(getattr(self, name)) for name in ("conserved", *_RESULTS)}
+        return vars(self) | formulas
 
-def default_degree(S: Scheme) -> int:
-    return _highest_degree(discretization_of(S).ode.span * S.dimension(), *_DARBOUX)
+    @staticmethod
+    def restored(data: dict[str, Data]) -> "Survey":
+        formulas = {name: decode(data[name]) for name in ("conserved", *_RESULTS)}
+        for name, items in formulas.items():
+            if items is not None:
+                formulas[name] = [Result(*item) if name in _RESULTS else item for item in items]
+        return Survey(**data | formulas)
+
+
+def default_degree(S: Given) -> int:
+    Psi = subject_of(S).map
+    return _highest_degree(Psi.span * Psi.dimension, *_DARBOUX)
 
 
 def _highest_degree(coordinates: int, unknowns: int, top: int) -> int:
     return max((k for k in range(1, top + 1) if comb(coordinates + k, k) <= unknowns), default=1)
 
 
-def survey(S: Scheme, request: Request, progress: bool | None) -> Survey:
+def survey(S: Given, request: Request, progress: bool | None) -> Survey:
     degree, seed, epsilon, depth = request
     sampler = sampler_of(S, seed, epsilon)
     findings, extent = Findings(sampler, _LIMITS, progress), list[str]()
@@ -68,7 +83,7 @@ def survey(S: Scheme, request: Request, progress: bool | None) -> Survey:
         reach = max(degree, _highest_degree(sampler.coordinates, *_OTHERS))
     with modest_limit(_GIGABYTES):
         with findings.attempt("The expansion of H"):
-            _add_H(S, findings)
+            _add_known_integral(findings)
         has_H = bool(findings.integrals)
         with findings.attempt("The search for integrals and densities"):
             search = Search(findings, degree, reach)
@@ -80,11 +95,11 @@ def survey(S: Scheme, request: Request, progress: bool | None) -> Survey:
         with findings.search("conserved quantities"):
             for G in conserved_quantities(sampler, 1, _CONSERVED_UNKNOWNS, progress, _LIMITS.work):
                 conserved = [*(conserved or ()), G]
-            conserved, points = conserved or [], f"each of {S.span() + 1} points"
+            conserved, points = conserved or [], f"each of {sampler.map.span + 1} points"
             extent.append(f"Conserved quantities were sought that are affine in {points}.")
-        if len(S.parameters()) == 1:
+        if len(sampler.map.parameters) == 1:
             with findings.attempt("The search for special values"):
-                highest = min(5000, max(_SPECIAL_WORK // S.dimension() ** 3, 100))
+                highest = min(5000, max(_SPECIAL_WORK // sampler.map.dimension**3, 100))
                 special = special_values(
                     S, depth, max_degree=highest, seed=seed, progress=progress, epsilon=epsilon
                 )
@@ -105,7 +120,7 @@ def survey(S: Scheme, request: Request, progress: bool | None) -> Survey:
 
 def _growth(sampler: Sampler, progress: bool | None) -> DegreeGrowth:
     """Go past the usual highest degree only if that leaves the growth undecided."""
-    budget = max(_DEGREE_WORK // sampler.equation.dimension**3, 1000)
+    budget = max(_DEGREE_WORK // sampler.map.dimension**3, 1000)
     growth = growth_of(for_degrees(sampler), MAX_TERMS, MAX_DEGREE, progress, budget)
     degrees = growth.degrees()
     if growth.kind() == "undecided" and len(degrees) < MAX_TERMS and 2 * sum(degrees) < budget:
@@ -113,13 +128,9 @@ def _growth(sampler: Sampler, progress: bool | None) -> DegreeGrowth:
     return growth
 
 
-def _add_H(S: Scheme, findings: Findings) -> None:
-    if (H := discretization_of(S).H) is None:
-        return
-    if (size := H.expanded_terms()) > _LIMITS.terms:
-        raise TooLargeError(f"it has up to {size:,} terms; see conserved_quantity_at()")
-    if S.verify("conservation")["conservation"]:
-        solutions = findings.solutions
-        top, bottom = map(solutions.fixed, solutions.flat.split(S.conserved_quantity()))
+def _add_known_integral(findings: Findings) -> None:
+    solutions = findings.solutions
+    if (H := findings.sampler.subject.known_integral(_LIMITS.terms)) is not None:
+        top, bottom = map(solutions.fixed, solutions.flat.split(H))
         if solutions.is_nonzero(top):
             findings.offer_integral([(top, 1), (bottom, -1)], lambda: True)

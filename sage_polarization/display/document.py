@@ -5,11 +5,9 @@ import json
 from sage.structure.sage_object import SageObject
 
 from ..algebra.types import Data
-from ..errors import InputError
-from ..support.threads import guard_class
-from .blocks import Block, Equations, Grid, Heading, Paragraph
-
-__all__ = ["Block", "Equations", "Grid", "Heading", "Paragraph"]
+from ..support.errors import InputError
+from ..support.threads import exclusive
+from .blocks import Block
 
 FORMATS = ("text", "markdown", "latex", "json")
 JSON_FORMAT = 1
@@ -33,27 +31,27 @@ _PREAMBLE = r"""\documentclass[fleqn]{article}
 class Printable(SageObject):
     """An object that prints, and typesets with ``latex()`` and in Jupyter, from its blocks."""
 
-    def __init_subclass__(cls) -> None:
-        super().__init_subclass__()
-        guard_class(cls)
-
     def _blocks(self) -> list[Block]:
         raise NotImplementedError
 
     def _data(self) -> dict[str, Data]:
         raise NotImplementedError
 
+    @exclusive
     def _repr_(self) -> str:
         return "\n".join(block.text() for block in self._blocks())
 
+    @exclusive
     def _latex_(self) -> str:
         rows = " \\\\\n".join(row for block in self._blocks() for row in block.math())
         return f"\\begin{{array}}{{l}}\n{rows}\n\\end{{array}}"
 
+    @exclusive
     def _repr_markdown_(self) -> str:
         # Sage's kernel shows this by default, and _repr_latex_ only after %display latex.
         return "\n\n".join(block.markdown() for block in self._blocks())
 
+    @exclusive
     def _repr_latex_(self) -> str:
         return f"$\\displaystyle {self._latex_()}$"
 
@@ -73,16 +71,19 @@ class Document(Printable):
 
     formats: tuple[str, ...] = FORMATS
 
-    def __reduce__(self) -> tuple[Data, ...]:
-        """Return the public function that makes this document, and its arguments."""
+    def _key(self) -> tuple[Data, ...]:
+        """Return the arguments that this document was made from."""
         raise NotImplementedError
 
+    @exclusive
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Document) and self.__reduce__() == other.__reduce__()
+        return isinstance(other, type(self)) and self._key() == other._key()
 
+    @exclusive
     def __hash__(self) -> int:
-        return hash(self.__reduce__())
+        return hash(self._key())
 
+    @exclusive
     def render(self, format: str = "text") -> str:
         r"""
         Return the whole as ``"text"``, ``"markdown"``, ``"json"`` or a ``"latex"`` document.
@@ -106,5 +107,6 @@ class Document(Printable):
         body = body.replace("\n\n\\begin{align*}", "\n\\begin{align*}")
         return f"{_PREAMBLE}{body}\\end{{document}}\n" if format == "latex" else body
 
+    @exclusive
     def _repr_(self) -> str:
         return self.render().rstrip()

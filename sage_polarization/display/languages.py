@@ -18,8 +18,8 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
 
+from ..algebra.shapes import Sum, Term
 from .letters import GREEK
-from .shapes import Sum, Term
 
 _LONGEST_PYTHON_SUM = 200  # Python's compiler recurses once for each sign
 _MAPLE_CONSTANTS = {"D", "E", "I", "O", "gamma", "Pi", "Psi"}

@@ -4,8 +4,8 @@ import re
 from collections.abc import Callable, Sequence
 
 from .escaping import ROW_GAP
-from .letters import Math
-from .notation import Formula, Ratio, bracketed, joined, plain, wrapped
+from .letters import Math, plain
+from .notation import Formula, Ratio, bracketed, joined, wrapped
 
 COLUMNS = 100
 LINE = 470  # the points that a typeset line may fill, at a size of 10

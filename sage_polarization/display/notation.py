@@ -18,12 +18,10 @@ from collections.abc import Iterable, Sequence
 
 from sage.rings.rational_field import QQ
 
+from ..algebra.shapes import Sum, Term, length, names_of, shape
 from ..algebra.types import Element, Scalar
 from .escaping import ROW_GAP
-from .letters import GREEK, Math, Spellings, derivative, plain, power, ring_spellings, symbol
-from .shapes import Sum, Term, length, names_of, shape
-
-__all__ = ["GREEK", "Math", "Spellings", "derivative", "plain", "power", "symbol"]
+from .letters import Math, Spellings, plain, power, ring_spellings
 
 Formula = list[Math]
 _LONGEST_FLAT_MATRIX = 60

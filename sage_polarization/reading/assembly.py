@@ -3,13 +3,11 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
-from ..algebra.jets import euler_lagrange
 from ..algebra.rings import rational_functions
 from ..algebra.types import Entries, Ring, Terms
-from ..errors import InputError
-from ..mathematics.as_given import Source
-from ..mathematics.equation import Equation
-from ..mathematics.lagrangian import (
+from ..ode.equation import Equation
+from ..ode.jets import euler_lagrange
+from ..ode.lagrangian import (
     FROM_POTENTIAL,
     GIVEN,
     Lagrangian,
@@ -18,7 +16,9 @@ from ..mathematics.lagrangian import (
     standard_matrix,
     with_matrix,
 )
-from ..mathematics.naming import check_order
+from ..ode.names import check_order
+from ..ode.source import Source
+from ..support.errors import InputError
 from .equations import NO_DERIVATIVE, check_span, normal_form
 from .tree import Node
 

@@ -2,7 +2,7 @@
 
 import codecs
 
-from ..errors import InputError
+from ..support.errors import InputError
 from .text.dialects import MOST_CHARACTERS
 
 MOST_BYTES = 4 * MOST_CHARACTERS + 4

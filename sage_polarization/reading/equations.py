@@ -9,21 +9,20 @@ import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from math import prod
-from random import Random
 
-from sage.rings.finite_rings.finite_field_constructor import GF
 from sage.rings.rational_field import QQ
 
-from ..algebra.jets import weight
 from ..algebra.linear import Echelon, inverse
-from ..algebra.rings import rational_functions, value_at
+from ..algebra.modular.points import RandomPoint, prime_field
+from ..algebra.rings import rational_functions
 from ..algebra.sparse import combined, evaluate, lowered, mapped, reachable
 from ..algebra.types import Entries, Monomial, Ring, Scalar, Terms
-from ..display.equation_blocks import spell_monomial
-from ..display.notation import derivative
-from ..errors import InputError
-from ..mathematics.equation import Equation, orders_in
-from ..mathematics.naming import HIGHEST_SPAN
+from ..display.equations import spell_monomial
+from ..display.letters import derivative
+from ..ode.equation import Equation, orders_in
+from ..ode.jets import weight
+from ..ode.names import HIGHEST_SPAN
+from ..support.errors import InputError
 from .tree import Node, Place
 
 MOST_TABLE_ENTRIES = 2_000_000
@@ -173,13 +172,11 @@ def _require_regular(
     leading: Leading, field: Ring, variables: Sequence[str], orders: Sequence[int], blame: Blame
 ) -> None:
     """At a random point modulo a large prime, a regular matrix is all but certain to stay so."""
-    residues, random = GF(2**89 - 1, proof=False), Random(0)
-    values = [residues(random.getrandbits(80)) for _ in range(field.ngens())]
+    scalars = RandomPoint(field.variable_names(), prime_field(2**89 - 1))
     last = max((e[-1][0] for row in leading for F in row.values() for e in F if e), default=0)
-    point = [residues(random.getrandbits(80)) for _ in range(last + 1)]
-    span = Echelon()
+    point, span = list(map(scalars.field, scalars.draw(last + 1))), Echelon()
     for k, row in enumerate(leading):
-        reduced = {i: mapped(F, lambda c: value_at(c, values, residues)) for i, F in row.items()}
+        reduced = {i: mapped(F, scalars) for i, F in row.items()}
         if not span.add({i: evaluate(F, point) for i, F in reduced.items()}):
             names = ", ".join(derivative(*pair).text for pair in list(zip(variables, orders))[:8])
             raise blame(

@@ -8,12 +8,10 @@ from sage.rings.rational_field import QQ
 from ..algebra.rings import FlatRing, cancel, polynomial_ring
 from ..algebra.sparse import from_terms
 from ..algebra.types import Given, Polynomial, Quotient, Scalar, Terms
-from ..errors import AmbiguousInputWarning, InputError
+from ..support.errors import AmbiguousInputWarning, InputError
 from ..support.warning import warn_user
 from .evaluation import Evaluation
 from .names import (
-    MOST_NAMES,
-    MOST_PARAMETERS,
     declared_names,
     infer_variables,
     natural_order,
@@ -24,9 +22,9 @@ from .names import (
 from .objects import Converter
 from .parser import looks_like_equations, parse_equations, parse_expression
 from .symbols import Symbols
-from .text.derivative_rules import explicit_time
-from .text.passage import Doubt, declaring
-from .tree import Node
+from .text.doubts.derivatives import explicit_time
+from .text.doubts.passage import Doubt, declaring
+from .tree import MOST_NAMES, MOST_PARAMETERS, Node
 
 _MOST_WARNINGS = 10
 

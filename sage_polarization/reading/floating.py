@@ -6,8 +6,8 @@ from sage.rings.integer_ring import ZZ
 from sage.rings.real_mpfr import RealNumber
 
 from ..algebra.types import Given, Scalar
-from ..errors import InputError
-from ..mathematics.as_given import Source
+from ..ode.source import Source
+from ..support.errors import InputError
 from ..support.numbers import rational, typed_decimal
 
 

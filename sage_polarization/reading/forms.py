@@ -6,12 +6,12 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 
-from ..algebra.jets import negated
 from ..algebra.types import Entries, Given, Terms
-from ..errors import InputError
-from ..mathematics.equation import Equation
-from ..mathematics.lagrangian import sign
-from ..mathematics.naming import HIGHEST_ORDER, check_names, check_order
+from ..ode.equation import Equation
+from ..ode.jets import negated
+from ..ode.lagrangian import sign
+from ..ode.names import HIGHEST_ORDER, check_names, check_order
+from ..support.errors import InputError
 from ..support.numbers import as_list, whole_number
 from .assembly import Assembly
 from .equations import check_span, unknowns_of
@@ -20,7 +20,7 @@ from .floating import source_kind, wants_exact_floats
 from .names import declared_names, infer_variables, name_of, natural_order, own_variables
 from .objects import is_sympy, scalar_items
 from .symbols import Symbols
-from .text.passage import declaring
+from .text.doubts.passage import declaring
 from .tree import Node
 
 _AS_EQUATIONS = "; give its equations instead, which get a scheme but no conserved quantity"

@@ -10,8 +10,8 @@ from sage.structure.element import Expression
 
 from ..algebra.types import Given
 from ..display.languages import renamed
-from ..errors import InputError
-from ..mathematics.naming import check_name, check_order
+from ..ode.names import check_name, check_order
+from ..support.errors import InputError
 from ..support.numbers import as_list
 from .evaluation import primed
 from .objects import is_polynomial, is_sympy

@@ -19,12 +19,12 @@ from sage.symbolic.operators import FDerivativeOperator, add_vararg, mul_vararg
 from ..algebra.rings import polynomial_ring
 from ..algebra.sparse import mapped, terms
 from ..algebra.types import Given, Monomial, Terms
-from ..errors import InputError
+from ..support.errors import InputError
 from ..support.numbers import is_float, rational
 from .evaluation import IRRATIONAL
 from .floating import binary, decimal
 from .parser import plain_name
-from .text.name_rules import function_call
+from .text.doubts.names import function_call
 from .tree import MOST_DEPTH, Node
 
 _OPERATIONS = {add_vararg: "sum", mul_vararg: "product", operator.pow: "power"}

@@ -14,20 +14,20 @@ from collections.abc import Collection
 from contextlib import suppress
 from dataclasses import replace
 
-from ..errors import InputError
+from ..support.errors import InputError
 from .floating import Printed, binary
 from .rates import refuse_zero_rates, without_rates
 from .text.components import scalar_expression, statements
 from .text.dialects import Style, in_one_notation
-from .text.doubts import OF_PARSED_TEXT, OF_WORDS, only_warnings, raised_by
+from .text.doubts.passage import Doubt, Passage
+from .text.doubts.rules import OF_PARSED_TEXT, OF_WORDS, only_warnings, raised_by
+from .text.doubts.words import Words
 from .text.families import summed_out, written_out
 from .text.grammar import Parser
 from .text.lines import separated, without_title
-from .text.passage import Doubt, Passage
 from .text.ranges import Lattice, without_ranges
 from .text.tokens import Token, tokens
 from .text.unknowns import find_unknowns
-from .text.words import Words
 from .tree import Node
 
 

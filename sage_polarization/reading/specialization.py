@@ -6,11 +6,11 @@ from dataclasses import replace
 from ..algebra.rings import value_at
 from ..algebra.sparse import mapped
 from ..algebra.types import Given, Scalar, Terms
-from ..errors import InputError
-from ..mathematics.as_given import Source, Tree
-from ..mathematics.equation import Equation
-from ..mathematics.lagrangian import GIVEN, Lagrangian
-from ..mathematics.naming import check_names
+from ..ode.equation import Equation
+from ..ode.lagrangian import GIVEN, Lagrangian
+from ..ode.names import check_names
+from ..ode.source import Source, Tree
+from ..support.errors import InputError
 from .assembly import Assembly
 from .expressions import scalar_values
 from .floating import ExactSource, source_kind, wants_exact_floats

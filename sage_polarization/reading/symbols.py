@@ -9,7 +9,7 @@ from sage.rings.rational_field import QQ
 from ..algebra.rings import FlatRing, cancel, jet_names, rational_functions, scalar_from
 from ..algebra.sparse import terms
 from ..algebra.types import FlatPolynomial, Monomial, Polynomial, Scalar, Terms
-from ..mathematics.naming import check_order
+from ..ode.names import check_order
 from .evaluation import Evaluation, primed
 from .objects import Converter
 from .tree import Node

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from sage.rings.fraction_field import FractionField_generic
 
-from ..errors import InputError
+from ..support.errors import InputError
 
 MOST_DEPTH = 100
 MOST_NAMES, MOST_PARAMETERS = 20_000, 2000

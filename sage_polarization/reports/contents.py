@@ -21,11 +21,12 @@ from sage.symbolic.operators import add_vararg, mul_vararg
 from sage.symbolic.ring import SR
 
 from ..algebra.rings import FlatRing
+from ..algebra.shapes import names_of
 from ..algebra.sparse import total
 from ..algebra.types import Element, Given
-from ..display.shapes import names_of
-from ..errors import InputError
-from ..scheme import BirationalMap, Scheme
+from ..api.birational_map import BirationalMap
+from ..api.scheme import Scheme
+from ..support.errors import InputError
 
 
 def contents(result: Given) -> Given:

@@ -12,24 +12,24 @@ from sage.misc.latex import latex
 from sage.structure.element import Matrix, Vector
 
 from ..algebra.types import Element, Given
+from ..api.birational_map import BirationalMap, map_equations
+from ..api.compact_map import CompactMap
+from ..api.scheme import Scheme, scheme_equations
 from ..display.blocks import Block, Equations
 from ..display.document import Document, Printable, blocks_of
-from ..display.equation_blocks import scheme_block
 from ..display.languages import LANGUAGES
 from ..display.letters import Math, Spellings, ring_spellings
 from ..display.line_breaks import LINE, NEW_ROW, typeset_lines, typeset_width
-from ..display.map_blocks import expanded_blocks
 from ..display.notation import joined, matrix_of, spell
-from ..errors import InputError
-from ..scheme import BirationalMap, Scheme, discretization_of
-from ..scheme.birational_map import flat_map_of
-from ..scheme.compact_map import CompactMap
+from ..support.errors import InputError
+from ..support.threads import exclusive
 from .contents import contents, names_in, over_the_rationals
 from .scripts import Script, code_of
 
 TARGETS = (*LANGUAGES, "latex")
 
 
+@exclusive
 def export(F: Given, target: str) -> str:
     r"""
     Return a result as text for another system, with names that are legal and distinct there.
@@ -72,9 +72,9 @@ def export(F: Given, target: str) -> str:
 def _typeset_object(item: Printable) -> str:
     """Leave out the title, which a paper has no use for."""
     if isinstance(item, Scheme):
-        blocks: list[Block] = [scheme_block(discretization_of(item).equation)]
+        blocks: list[Block] = [scheme_equations(item)]
     elif isinstance(item, BirationalMap):
-        blocks = expanded_blocks(flat_map_of(item), item.components())
+        blocks = map_equations(item)
     elif not (isinstance(item, CompactMap) and (blocks := blocks_of(item)[1:])):
         return str(latex(item))
     return _left_aligned([row for block in blocks for row in block.math()])

@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 from sage.structure.element import Matrix, Vector
 
+from ..algebra.shapes import shape
 from ..algebra.types import Given
+from ..api.compact_map import CompactMap, step_of
 from ..display.languages import LANGUAGES, Language
-from ..display.shapes import shape
-from ..scheme.compact_map import CompactMap, step_of
 from .contents import names_in
 
 _MOST_SOLVED_TERMS = 2000

@@ -12,38 +12,35 @@ from contextlib import suppress
 from functools import cached_property
 
 from ..algebra.types import Data, RationalFunction
-from ..display.document import (
-    FORMATS,
-    Block,
-    Document,
-    Equations,
-    Heading,
-    Paragraph,
-    blocks_of,
-    data_of,
-)
-from ..display.equation_blocks import (
+from ..api.compact_map import CompactMap, compact_data, step_of
+from ..api.scheme import Scheme, discretization_of, scheme_equations
+from ..display.blocks import Block, Equations, Heading, Paragraph
+from ..display.document import FORMATS, Document, blocks_of, data_of
+from ..display.equations import (
+    equation_blocks,
+    equation_data,
     order_words,
+    origin_blocks,
     reading_blocks,
-    scheme_block,
     scheme_title,
     span_words,
     spell_jets,
     spellings_of,
 )
-from ..display.expanded_text import text_of
+from ..display.json_text import text_of
 from ..display.languages import LANGUAGES
-from ..display.map_blocks import MOST_EXPANDED_TERMS, MOST_PRINTED_TERMS, ink, new_point_blocks
-from ..display.notation import Math, spell, symbol
-from ..errors import TooLargeError
-from ..scheme import Scheme, discretization_of
-from ..scheme.compact_map import CompactMap, step_of
-from .descriptions import compact_data, equation_blocks, equation_data, origin_blocks
+from ..display.letters import Math, symbol
+from ..display.maps import MOST_EXPANDED_TERMS, MOST_PRINTED_TERMS, ink, new_point_blocks
+from ..display.notation import spell
+from ..support.errors import TooLargeError
+from ..support.saving import saved_as
+from ..support.threads import exclusive
 from .scripts import Script
 
 _MOST_EXPORTED_TERMS = 100_000
 
 
+@exclusive
 def summary(S: Scheme) -> "Summary":
     r"""
     Return the scheme, its map, `H_\epsilon` and the verdicts as a document.
@@ -82,9 +79,13 @@ class Summary(Document):
     def __bool__(self) -> bool:
         return bool(self._report)
 
-    def __reduce__(self) -> tuple[Data, ...]:
-        return summary, (self._scheme,)
+    def _key(self) -> tuple[Data, ...]:
+        return (self._scheme,)
 
+    def __reduce__(self) -> tuple[Data, ...]:
+        return saved_as("summary", *self._key())
+
+    @exclusive
     def render(self, format: str = "text") -> str:
         r"""
         Return the page in one of the formats of every document, or as a program.
@@ -105,7 +106,7 @@ class Summary(Document):
     def _sizes(self) -> tuple[int, int]:
         """Bounds on the terms of the scheme and of H."""
         H = self._parts.H
-        return self._parts.equation.expanded_terms(), H.expanded_terms() if H else 0
+        return self._parts.equation.terms_of_equations(), H.expanded_terms() if H else 0
 
     def _blocks(self) -> list[Block]:
         S, ode, (scheme_terms, H_terms) = self._scheme, self._parts.ode, self._sizes
@@ -117,7 +118,7 @@ class Summary(Document):
             Heading(["Scheme of ", *span_words(ode)]),
         ]
         if scheme_terms <= MOST_PRINTED_TERMS:
-            blocks.append(scheme_block(self._parts.equation))
+            blocks.append(scheme_equations(S))
         else:
             blocks.append(Paragraph(_too_long("The scheme", scheme_terms, "equations")))
         blocks += [Heading("Map"), *self._map_blocks(), Heading("Conserved quantity")]
@@ -143,7 +144,7 @@ class Summary(Document):
         return None
 
     def _components(self, most_terms: int) -> list[RationalFunction] | None:
-        is_short = self._parts.Psi.most_terms() <= most_terms
+        is_short = self._parts.equation.terms_of_new_point() <= most_terms
         return self._scheme.map().components() if is_short else None
 
     def _map_blocks(self) -> list[Block]:

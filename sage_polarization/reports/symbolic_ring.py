@@ -20,12 +20,14 @@ from sage.symbolic.ring import SR
 
 from ..algebra.sparse import evaluate, terms
 from ..algebra.types import Element, Given
+from ..api.compact_map import CompactMap, step_of
 from ..display.languages import renamed
 from ..display.letters import symbol
-from ..scheme.compact_map import CompactMap, step_of
+from ..support.threads import exclusive
 from .contents import contents, is_algebraic, names_in
 
 
+@exclusive
 def symbolic(F: Given) -> Given:
     r"""
     Return a result in Sage's symbolic ring, with `\epsilon` and the parameters as plain symbols.

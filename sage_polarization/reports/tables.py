@@ -14,20 +14,21 @@ from ..algebra.types import Data, Given
 from ..display.blocks import Block, Equations, Heading
 from ..display.document import Document, data_of
 from ..display.notation import joined
-from ..errors import InputError, SelfCheckError
-from ..mathematics.formulas import Formulas
-from ..mathematics.limit import Limit
-from ..mathematics.naming import check_order
+from ..ode.names import check_order
+from ..polarization.formulas import Formulas, Limit
+from ..proofs.order import verify_formulas
+from ..proofs.verdict import Report, as_a_bug, set_aside
+from ..selfcheck.formulas import check_formulas
+from ..support.errors import InputError, SelfCheckError
 from ..support.numbers import whole_number
-from ..verification.order import verify_formulas
-from ..verification.table_check import check_formulas
-from ..verification.verdict import UNDECIDED, Report, Verdict
-from .general_formulas import general_formulas, short_formulas, written_out_T
-from .methods import method_blocks
-from .overview import V_EPSILON, formula_blocks, verdict_blocks
+from ..support.saving import saved_as
+from ..support.threads import exclusive
+from .table_formulas import general_formulas, short_formulas, written_out_T
+from .table_text import V_EPSILON, formula_blocks, method_blocks, verdict_blocks
 from .worked_system import WorkedSystem, introduction_blocks
 
 
+@exclusive
 def verification_table(orders: Given = range(1, 7)) -> "VerificationTable":
     r"""
     Return the tables for one order or several. They are true when everything in them holds.
@@ -66,8 +67,9 @@ class _Order:
         self._full, self.withheld = general_formulas(formulas, limit), False
         try:
             check_formulas(formulas, limit)
+            self.report = Report({claim: as_a_bug(v) for claim, v in self.report.items()})
         except SelfCheckError as error:
-            aside = Verdict(UNDECIDED, f"The proof is set aside: {error}", {})
+            aside = set_aside(error)
             self.report = Report({claim: aside if v else v for claim, v in self.report.items()})
             self.withheld = True
         self.short = None if self.withheld else short_formulas(formulas, limit)
@@ -104,8 +106,11 @@ class VerificationTable(Document):
     def __bool__(self) -> bool:
         return all(all(order.report.values()) and order.worked.holds() for order in self._orders)
 
+    def _key(self) -> tuple[Data, ...]:
+        return (tuple(order.m for order in self._orders),)
+
     def __reduce__(self) -> tuple[Data, ...]:
-        return verification_table, (tuple(order.m for order in self._orders),)
+        return saved_as("verification_table", *self._key())
 
     def _blocks(self) -> list[Block]:
         orders = self._orders

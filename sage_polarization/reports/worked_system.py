@@ -8,18 +8,19 @@ from sage.rings.rational_field import QQ
 
 from ..algebra.rings import polynomial_ring, value_at
 from ..algebra.types import Data, Point, Polynomial, RationalFunction, Scalar
+from ..api.birational_map import BirationalMap
+from ..api.compact_map import compact_data, step_of
+from ..api.discretize import discretize
+from ..api.scheme import discretization_of
 from ..display.blocks import Block, Grid, Heading, Paragraph, in_pairs
-from ..display.equation_blocks import ode_block
+from ..display.equations import equation_data, ode_block, structure_rows
 from ..display.letters import POL, Math, plain, symbol
-from ..display.map_blocks import compact_blocks
+from ..display.maps import compact_blocks
 from ..display.notation import joined, spell
-from ..errors import SelfCheckError
-from ..scheme import BirationalMap, discretization_of, discretize
-from ..scheme.compact_map import step_of
-from ..verification.claims import CLAIMS
-from ..verification.verdict import PROVED, UNDECIDED
-from .descriptions import compact_data, equation_data, structure_rows
-from .overview import H_EPSILON
+from ..proofs.claims import CLAIMS
+from ..proofs.verdict import PROVED, UNDECIDED
+from ..support.errors import SelfCheckError
+from .table_text import H_EPSILON
 
 EXPANDED_UP_TO = 6
 _LONGEST_NUMBER = 60

@@ -13,7 +13,7 @@ from sage.rings.real_double import RealDoubleElement
 from sage.rings.real_mpfr import RealField, RealLiteral, RealNumber
 from sage.structure.element import Matrix, Vector
 
-from ..errors import InputError
+from .errors import InputError
 
 MOST_DIGITS = 10_000
 

@@ -20,7 +20,7 @@ from typing import NamedTuple
 
 from sage.rings.rational_field import QQ
 
-from ...errors import InputError
+from ...support.errors import InputError
 from ..tree import MOST_DEPTH, Node
 from .tokens import CLOSING, SEPARATORS, Token
 from .unknowns import CALLS

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from decimal import Decimal, InvalidOperation
 from typing import Any, NamedTuple
 
-from ...errors import InputError
+from ...support.errors import InputError
 from ...support.numbers import MOST_DIGITS, from_decimal
 from ..tree import Place
 from .rewriting import Match, Text

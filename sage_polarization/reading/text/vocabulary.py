@@ -2,7 +2,7 @@
 
 import re
 
-from ...display.notation import GREEK
+from ...display.letters import GREEK
 
 LETTERS = (*GREEK, "wp", "ell", "hbar")  # one letter in print, and a word in ASCII
 

@@ -1,0 +1,132 @@
+r"""
+Coprime polynomials over QQ, from the values of their ratios modulo primes.
+
+The variables are released one at a time, as in Zippel's sparse interpolation, so the number of
+samples follows the terms that occur and not all that could.
+
+EXAMPLES::
+
+    sage: from random import Random
+    sage: from sage_polarization.algebra.modular.reconstruction import reconstruct
+    sage: ratios = lambda p, s: [int((s[0] - 3*s[1]) % p), int((7*s[0]^2 + 10^30) % p)]
+    sage: reconstruct(ratios, 2, Random(int(0)))
+    [{((1, 1),): 1, ((0, 1),): -1/3}, {(): -1000000000000000000000000000000/3, ((0, 2),): -7/3}]
+"""
+
+from collections.abc import Callable, Sequence
+from math import prod
+from random import Random
+
+from sage.rings.integer_ring import ZZ
+
+from ...support.errors import TooLargeError
+from ..types import Monomial, Scalar, Terms
+from .interpolation import Interpolation
+from .matrices import matrix, null_space, random_prime, solve
+from .points import prime_field
+
+Ratios = Callable[[int, list[int]], Sequence[int]]  # prime, point -> values, up to a common factor
+Support = list[tuple[int, Monomial]]  # the terms that occur, each with its polynomial's number
+
+MOST_MONOMIALS = 400
+_MOST_POINTS, _MOST_PRIMES = 400, 1200
+_SPARE_BITS = 24
+
+
+def reconstruct(ratios: Ratios, variables: int, random: Random) -> list[Terms]:
+    p = random_prime(random)
+    anchor = [random.randrange(p) for _ in range(variables)]
+    values = ratios(p, anchor)
+    support: Support = [(i, ()) for i, value in enumerate(values) if value]
+    residues: list[int] = []
+    for k in range(variables):
+        support, residues = _release(ratios, support, k, anchor, p, random)
+
+    def modulo(q: int) -> list[int]:
+        return _coefficients(ratios, support, variables, [], q, random)
+
+    residues = residues or modulo(p)  # with no variables, nothing was released
+    polynomials: list[Terms] = [{} for _ in values]
+    for (i, monomial), number in zip(support, rational_numbers(residues, p, modulo, random)):
+        polynomials[i][monomial] = number
+    return polynomials
+
+
+def rational_numbers(
+    residues: list[int], p: int, modulo: Callable[[int], list[int]], random: Random
+) -> list[Scalar]:
+    """Return fractions from their residues modulo p, and modulo as many more primes as it takes."""
+    modulus = p
+    for _ in range(_MOST_PRIMES):
+        if numbers := short_fractions(residues, modulus):
+            return numbers
+        p = random_prime(random)
+        residues = [ZZ(a).crt(b, modulus, p) for a, b in zip(residues, modulo(p), strict=True)]
+        modulus *= p
+    raise TooLargeError("the coefficients of the result are too long; use simpler parameters")
+
+
+def short_fractions(residues: list[int], modulus: int) -> list[Scalar] | None:
+    """Return the fractions with these residues, if they are too short to be chance."""
+    try:
+        numbers = [ZZ(r).rational_reconstruction(ZZ(modulus)) for r in residues]
+    except (ArithmeticError, ValueError):
+        return None
+    size = max(abs(n.numerator()) * n.denominator() for n in numbers)
+    return numbers if size << _SPARE_BITS < modulus else None
+
+
+def _coefficients(
+    ratios: Ratios, support: Support, free: int, fixed: list[int], p: int, random: Random
+) -> list[int]:
+    """Return the coefficients, the first being 1, with all but ``free`` variables fixed."""
+    parts: dict[int, list[Monomial]] = {}
+    for i, monomial in support:
+        parts.setdefault(i, []).append(monomial)
+    pivot, union = min(parts, key=lambda i: len(parts[i])), sorted({e for _, e in support})
+    if len(union) > MOST_MONOMIALS:
+        raise TooLargeError(
+            f"the result has more than {MOST_MONOMIALS} monomials in the symbols that it depends "
+            "on, too many to reconstruct; give parameters values with specialize()"
+        )
+    place, n = {e: k for k, e in enumerate(union)}, len(union)
+    points = [[random.randrange(p) for _ in range(free)] for _ in range(n + len(parts[pivot]) - 1)]
+    powers = [[prod(pow(s[i], k, p) for i, k in e) % p for e in union] for s in points]
+    values = [ratios(p, s + fixed) for s in points]
+    values = [[v * pow(row[pivot], -1, p) % p for v in row] for row in values]
+
+    # A random combination of the polynomials is coprime to the pivot, so it determines that.
+    weights = [random.randrange(p) for _ in values[0]]
+    mixed = [sum(w * v for w, v in zip(weights, row)) for row in values]
+    rows = [row + [row[place[e]] * q % p for e in parts[pivot]] for row, q in zip(powers, mixed)]
+    solution = null_space(matrix(rows, p))[0]
+    bottom = [(place[e], solution.get(n + k, 0)) for k, e in enumerate(parts[pivot])]
+    scales = [sum(row[k] * c for k, c in bottom) % p for row in powers[:n]]
+    sides = [[v * scale % p for v in row] for row, scale in zip(values, scales)]
+    table = solve(powers[:n], sides, p)
+    found = [table[i][place[e]] for i, e in support]
+    return [c * pow(found[0], -1, p) % p for c in found]
+
+
+def _release(
+    ratios: Ratios, support: Support, k: int, anchor: list[int], p: int, random: Random
+) -> tuple[Support, list[int]]:
+    """Return the terms and their coefficients in the variables up to number k."""
+    weights = [random.randrange(p) for _ in support]
+    nodes, samples = list[int](), list[list[int]]()
+    mixture = Interpolation(prime_field(p))
+    while (quotient := mixture.quotient()) is None:
+        if len(nodes) > _MOST_POINTS:
+            raise TooLargeError("the result has too high a degree in the parameters to reconstruct")
+        nodes.append(t := random.randrange(p))
+        samples.append(_coefficients(ratios, support, k, [t, *anchor[k + 1 :]], p, random))
+        mixture.add(t, sum(w * c for w, c in zip(weights, samples[-1])) % p)
+    vandermonde = [[pow(t, e, p) for e in range(len(nodes))] for t in nodes]
+    sides = [[c * int(quotient[1](t)) % p for c in row] for t, row in zip(nodes, samples)]
+    found = [
+        ((i, (*monomial, (k, e)) if e else monomial), c)
+        for (i, monomial), coefficients in zip(support, solve(vandermonde, sides, p))
+        for e, c in enumerate(coefficients)
+        if c
+    ]
+    return [term for term, _ in found], [c * pow(found[0][1], -1, p) % p for _, c in found]

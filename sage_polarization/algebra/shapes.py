@@ -1,0 +1,346 @@
+r"""
+The form that a formula takes on paper: which factors come out, and which terms go together.
+
+The powers of the step size are always collected. Within them the shortest of a few arrangements
+is taken. Every order is fixed here, so that all versions of Sage print the same. Each
+arrangement is compared, at a random point, with the formula that it came from.
+
+EXAMPLES::
+
+    sage: from sage_polarization.algebra.shapes import shape
+    sage: x, y = QQ['x, y'].gens()
+    sage: shape(x^2/2 - x*y + y^2/2)
+    (Term(coefficient=1/2, factors=(((Term(coefficient=1, factors=(('x', 1),)),
+                                      Term(coefficient=-1, factors=(('y', 1),))), 2),)),)
+"""
+
+import re
+from collections.abc import Callable, Hashable, Iterable
+from functools import cache, lru_cache
+from itertools import takewhile
+from math import prod
+from typing import NamedTuple, TypeAlias
+
+from sage.arith.functions import lcm
+from sage.arith.misc import gcd
+from sage.rings.fraction_field_element import FractionFieldElement
+from sage.rings.integer_ring import ZZ
+from sage.rings.rational_field import QQ
+
+from ..support.errors import disagreement
+from .modular.points import RandomPoint
+from .rings import FlatRing, cancel
+from .sparse import degree, from_terms, terms
+from .types import Element, FlatPolynomial, Monomial, Scalar, Terms
+
+# Beyond these sizes a formula is not searched for a shorter form, so that printing stays quick.
+_MOST_ARRANGED, _MOST_FACTORED, _HIGHEST_FACTORED_DEGREE, _MOST_FACTORED_NAMES = 250, 1000, 40, 30
+_USUAL_STEPS = ("h", "dt")
+
+
+class Term(NamedTuple):
+    """A number times powers of names and of sums. Negative powers make the denominator."""
+
+    coefficient: Scalar
+    factors: tuple[tuple["str | Sum", int], ...] = ()
+
+
+Sum: TypeAlias = tuple[Term, ...]
+
+
+def names_of(value: Element) -> tuple[tuple[str, ...], tuple[str, ...]]:
+    """Return the variables and the scalars of the ring of a number, polynomial or fraction."""
+    parent = value.parent()
+    if parent is QQ or parent is ZZ:
+        return (), ()
+    base = parent.base_ring()
+    return parent.variable_names(), () if base is QQ or base is ZZ else base.variable_names()
+
+
+def shape(value: Element, step: str | None = None, expanded: bool = False) -> Sum:
+    """
+    Arrange a rational number, or a polynomial or fraction over QQ or QQ(scalars).
+
+    ``step`` names the step size, if the ring does not tell. An ``expanded`` formula keeps its
+    terms apart.
+    """
+    variables, scalars = names_of(value)
+    if not value or not variables:
+        return (Term(QQ(value)),) if value else ()
+    if step is None:  # it is the first scalar of a ring that has one
+        has_step = scalars and (re.search(r"_\d+$", variables[0]) or scalars[0] in _USUAL_STEPS)
+        step = scalars[0] if has_step else "epsilon"
+    flat = FlatRing(variables, scalars, anonymous=True)
+    shaper, (top, bottom) = _Shaper(flat, step, expanded), flat.split(value)
+    is_fraction = isinstance(value, FractionFieldElement) and not value.denominator().is_constant()
+    formula = _leading_plus((shaper.fraction if is_fraction else shaper.polynomial)(top, bottom))
+    # Rearranging has many cases, and a slip would put a wrong formula into a paper.
+    point = RandomPoint(flat.index)
+    if _value(formula, point) != point(value):
+        raise disagreement("the printed form of a formula")
+    return formula
+
+
+def _value(formula: Sum, point: RandomPoint) -> Element:
+    def base_value(base: str | Sum) -> Element:
+        return point.values[base] if isinstance(base, str) else _value(base, point)
+
+    return sum(point(c) * prod(base_value(b) ** e for b, e in factors) for c, factors in formula)
+
+
+def length(formula: Sum) -> int:
+    """Count the ink: 3 for a fraction, 2 for a name, and 1 for a sign, digit or bracket."""
+    count = 0
+    for c, factors in formula:
+        p, q = abs(c.numerator()), c.denominator()
+        divided = q != 1 or any(e < 0 for _, e in factors)
+        count += 1 + 3 * divided + (p != 1 or not factors) * p.ndigits() + (q != 1) * q.ndigits()
+        for base, e in factors:
+            count += (abs(e) > 1) + (2 if isinstance(base, str) else 2 + length(base))
+    return count
+
+
+def _shortest(candidates: Iterable[Sum]) -> Sum:
+    return min(candidates, key=length)
+
+
+def _grouped(F: Terms, key: Callable[[Monomial], Hashable]) -> list[Terms]:
+    groups: dict[Hashable, Terms] = {}
+    for monomial, c in F.items():
+        groups.setdefault(key(monomial), {})[monomial] = c
+    return list(groups.values())
+
+
+def _divided(F: Terms, number: Scalar, monomial: Monomial) -> Terms:
+    if not monomial:
+        return {e: c / number for e, c in F.items()}
+    result = {}
+    for e, c in F.items():
+        exponents = dict(e)
+        for i, k in monomial:
+            exponents[i] = exponents.get(i, 0) - k
+        result[tuple(sorted(pair for pair in exponents.items() if pair[1]))] = c / number
+    return result
+
+
+def _renumbered(F: Terms, new: dict[int, int]) -> Terms:
+    return {tuple((new[i], e) for i, e in monomial): c for monomial, c in F.items()}
+
+
+def _common_monomial(F: Terms) -> Monomial:
+    """Return the least power of each name, which may be negative."""
+    least: dict[int, int] = {}
+    count: dict[int, int] = {}
+    for monomial in F:
+        for i, e in monomial:
+            least[i], count[i] = min(e, least.get(i, e)), count.get(i, 0) + 1
+    return tuple(sorted((i, e) for i, e in least.items() if e < 0 or count[i] == len(F)))
+
+
+def _denominator(monomial: Monomial) -> Monomial:
+    return tuple(pair for pair in monomial if pair[1] < 0)
+
+
+def _negated(formula: Sum) -> Sum:
+    return tuple(Term(-c, factors) for c, factors in formula)
+
+
+def _leading_plus(formula: Sum, bracketed: bool = False) -> Sum:
+    """Move the sign of a first term into its brackets, if it vanishes there: -(a - b) is b - a."""
+    if not formula or formula[0].coefficient > 0:
+        return formula
+    (c, factors), *rest = formula
+    for k, (base, e) in enumerate(factors):
+        if not isinstance(base, str) and e > 0 and e % 2:
+            turned = _leading_plus(_negated(base), True)
+            if turned[0].coefficient > 0:
+                return (Term(-c, (*factors[:k], (turned, e), *factors[k + 1 :])), *rest)
+    alike = tuple(takewhile(lambda term: len(term.factors) == len(factors), formula))
+    first = formula if len(formula) == 2 else alike
+    if bracketed and len(first) <= 4:
+        return (*sorted(first, key=lambda term: term.coefficient < 0), *formula[len(first) :])
+    return formula
+
+
+@lru_cache(maxsize=16)
+def _ranks(names: tuple[str, ...]) -> list[tuple[int, int]]:
+    """Place the points of a variable together, as in x_0 y_1 + x_1 y_0, and other names after."""
+    stems = [name[:-2] for name in takewhile(lambda name: name.endswith("_0"), names)]
+    d, ranks = len(stems), []
+    for v, name in enumerate(names):
+        is_point = d and name == f"{stems[v % d]}_{v // d}"
+        ranks.append((v % d if is_point else v, v))
+    return ranks
+
+
+class _Shaper:
+    """Its polynomials are terms in the names of a flat ring, with negative powers allowed."""
+
+    def __init__(self, flat: FlatRing, step: str, expanded: bool) -> None:
+        self.flat, self.names, self.n = flat, flat.variables + flat.scalars, len(flat.variables)
+        self.step, self.keeps_terms = flat.index.get(step), expanded
+        self.ranks, self.place = _ranks(self.names), cache(self._place)
+
+    def step_power(self, monomial: Monomial) -> int:
+        return next((e for i, e in monomial if i == self.step), 0)
+
+    def variables_in(self, monomial: Monomial) -> Monomial:
+        return tuple(pair for pair in monomial if pair[0] < self.n)
+
+    def scalars_in(self, monomial: Monomial) -> Monomial:
+        return tuple(pair for pair in monomial if pair[0] >= self.n)
+
+    def _place(self, monomial: Monomial) -> tuple[object, ...]:
+        """Terms rise by the power of the step size, and then by degree."""
+        variables = self.variables_in(monomial)
+        ranked = sorted((self.ranks[i], -e) for i, e in variables)
+        order = [stem for (stem, _), e in ranked for _ in range(-e)], ranked
+        return self.step_power(monomial), degree(variables), order, degree(monomial), monomial
+
+    def ordered(self, F: Terms) -> Terms:
+        return {monomial: F[monomial] for monomial in sorted(F, key=self.place)}
+
+    def term(self, c: Scalar, monomial: Monomial) -> Term:
+        powers = dict(monomial)
+        order = sorted(powers, key=lambda i: (i != self.step, i < self.n, self.ranks[i]))
+        return Term(c, tuple((self.names[i], powers[i]) for i in order))
+
+    def fraction(self, top: FlatPolynomial, bottom: FlatPolynomial) -> Sum:
+        """A series in the step size stays one, with a fraction for each power."""
+        above, below = terms(top), terms(bottom)
+        powers = _grouped(self.ordered(above), self.step_power)
+        is_series = len(powers) > 1 and len(_grouped(below, self.step_power)) == 1
+        if not is_series or len(above) > _MOST_FACTORED:
+            return (self.quotient(above, below),)
+        result: list[Term] = []
+        for group in powers:
+            upper, lower = cancel(from_terms(self.flat.ring, group), bottom)
+            if lower.is_constant():
+                result += self.polynomial(upper, lower)
+            else:
+                result.append(self.quotient(terms(upper), terms(lower)))
+        return tuple(result)
+
+    def polynomial(self, top: FlatPolynomial, bottom: FlatPolynomial) -> Sum:
+        """Arrange a quotient whose denominator has only scalars."""
+        number, monomial, rest = self.content(terms(bottom))
+        F = self.ordered(_divided(terms(top), number, monomial))
+        if len(rest) == 1:
+            return self.whole(F)
+        # A denominator such as m1 + m2 stays with the terms that have it.
+        parts: dict[Hashable, tuple[Terms, Terms]] = {}
+        divisor = from_terms(self.flat.ring, rest)
+        for group in _grouped(F, lambda e: (self.step_power(e), self.variables_in(e))):
+            c, common, primitive = self.content(group)
+            above, below = cancel(from_terms(self.flat.ring, primitive), divisor)
+            k, _, lower = self.content(terms(below))
+            upper = _divided(terms(above), k / c, tuple((i, -e) for i, e in common))
+            key = self.step_power(common), tuple(lower.items())
+            parts.setdefault(key, ({}, lower))[0].update(upper)
+        result: list[Term] = []
+        for upper, lower in parts.values():
+            result += self.whole(upper) if len(lower) == 1 else [self.quotient(upper, lower)]
+        return tuple(result)
+
+    def quotient(self, top: Terms, bottom: Terms) -> Term:
+        (a, upper), (b, lower) = self.product(top), self.product(bottom)
+        factors = [*upper, *((base, -e) for base, e in lower)]
+        return Term(a / b, tuple(factors))
+
+    def content(self, F: Terms) -> tuple[Scalar, Monomial, Terms]:
+        """Return a number, a monomial, and what is left: coprime integers, the first positive."""
+        F, monomial = self.ordered(F), _common_monomial(F)
+        number = QQ(gcd([c.numerator() for c in F.values()]))
+        number *= next(iter(F.values())).sign() / lcm([c.denominator() for c in F.values()])
+        return number, monomial, _divided(F, number, monomial)
+
+    def whole(self, F: Terms) -> Sum:
+        series = self.series(F)
+        # Where there are no points, as in a modified energy, the powers are those of a series.
+        is_series = not self.names[0].endswith("_0") and any(map(self.step_power, F))
+        if self.keeps_terms or is_series or len(series) == 1 or len(F) > _MOST_FACTORED:
+            return series
+        factored = self.factored(F)
+        return series if factored is None else _shortest([series, (factored,)])
+
+    def series(self, F: Terms) -> Sum:
+        """Return a sum with one term for each power of the step size other than 0."""
+        result: list[Term] = []
+        if self.keeps_terms:
+            for group in _grouped(F, _denominator):
+                shared = len(group) > 1 and _denominator(next(iter(group)))
+                result += [self.product(group)] if shared else self.expanded(group)
+            return tuple(result)
+        for group in _grouped(F, self.step_power):
+            if self.step_power(next(iter(group))):
+                result.append(self.product(group))
+            else:
+                result += self.collected(group, [self.scalars_in, self.variables_in])
+        return tuple(result)
+
+    def expanded(self, F: Terms) -> Sum:
+        return tuple(self.term(c, monomial) for monomial, c in F.items())
+
+    def collected(self, F: Terms, keys: list[Callable[[Monomial], Hashable]]) -> Sum:
+        """Try the terms apart, together where they share a key or a coefficient, and as one."""
+        candidates = [self.expanded(F)]
+        if len(F) == 1:
+            return candidates[0]
+        for key in keys if len(F) <= _MOST_ARRANGED else []:
+            if 1 < len(groups := _grouped(F, key)) < len(F):
+                candidates.append(sum((self.collected(group, []) for group in groups), ()))
+        if 1 < len(groups := _grouped(F, lambda e: (degree(e), abs(F[e])))) < len(F):
+            candidates.append(sum(map(self.with_one_coefficient, groups), ()))
+        number, monomial, _ = self.content(F)
+        # Only a denominator that every term has comes out: x^2/2 + x^4/4 stays.
+        if monomial or (abs(number) != 1 and len({c.denominator() for c in F.values()}) == 1):
+            candidates.append((self.product(F),))
+        elif factored := self.factored(F):
+            candidates.append((factored,))
+        return _shortest(candidates)
+
+    def with_one_coefficient(self, F: Terms) -> Sum:
+        """A few terms may share a whole number by chance, and are then left apart."""
+        c = next(iter(F.values()))
+        if abs(c) == 1 or len(F) < (4 if c in ZZ else 2):
+            return self.expanded(F)
+        return (Term(c, ((self.expanded(_divided(F, c, ())), 1),)),)
+
+    def product(self, F: Terms) -> Term:
+        """Return F as one term."""
+        number, monomial, rest = self.content(F)
+        c, factors = self.term(number, monomial)
+        if len(rest) == 1:
+            return Term(c, factors)
+        inner = self.series(rest)
+        if len(inner) == 1:
+            return Term(c * inner[0].coefficient, factors + inner[0].factors)
+        together = Term(c, (*factors, (inner, 1)))
+        # In a single power of the step size, ``series`` has tried the factors.
+        mixed = len(_grouped(rest, self.step_power)) > 1
+        factored = self.factored(F) if mixed and not self.keeps_terms else None
+        return together if factored is None else _shortest([(together,), (factored,)])[0]
+
+    def factored(self, F: Terms) -> Term | None:
+        """Return F in irreducible factors, if it has several besides a monomial."""
+        if not 3 <= len(F) <= _MOST_FACTORED:
+            return None
+        number, monomial, rest = self.content(F)
+        used = sorted({i for e in rest for i, _ in e})
+        if max(map(degree, rest)) > _HIGHEST_FACTORED_DEGREE or len(used) > _MOST_FACTORED_NAMES:
+            return None
+        # Singular is slow to factor in a ring with many names, even if few of them occur.
+        small = FlatRing([self.names[i] for i in used], (), anonymous=True).ring
+        found = from_terms(small, _renumbered(rest, {i: k for k, i in enumerate(used)})).factor()
+        if sum(e for _, e in found) == 1:
+            return None
+        number, parts = number * QQ(found.unit()), []
+        for factor, e in found:
+            scale, _, primitive = self.content(_renumbered(terms(factor), dict(enumerate(used))))
+            number *= scale**e
+            parts.append((primitive, int(e)))
+        parts.sort(
+            key=lambda part: (len(part[0]), [(self.place(e), c) for e, c in part[0].items()])
+        )
+        c, factors = self.term(number, monomial)
+        return Term(c, (*factors, *((self.series(factor), e) for factor, e in parts)))

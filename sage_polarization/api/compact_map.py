@@ -1,0 +1,174 @@
+r"""
+The map in symmetric functions of the known points.
+
+EXAMPLES::
+
+    sage: from sage_polarization import discretize
+    sage: discretize("x^(6) = -x - x^7").map().compact()
+    Birational map of the polarization scheme of span 6 in x
+      x_6 = (7*x_hat - 6*epsilon^6*s_1)/(7 + epsilon^6*(1 + 7*s_6))
+    where
+      x_hat = -x_0 + 6*x_1 - 15*x_2 + 20*x_3 - 15*x_4 + 6*x_5
+        s_1 = pol_6(x) = (x_0 + x_1 + x_2 + x_3 + x_4 + x_5)/6
+        s_6 = pol_6(x^6) = x_0*x_1*x_2*x_3*x_4*x_5
+"""
+
+from functools import cached_property
+
+from sage.matrix.constructor import matrix
+from sage.modules.free_module import FreeModule
+
+from ..algebra.rings import normalized
+from ..algebra.types import Data, Matrix, Polynomial, RationalFunction, Vector
+from ..display.blocks import Block, Paragraph
+from ..display.document import Printable, data_of
+from ..display.json_text import text_of
+from ..display.maps import MOST_PRINTED_TERMS, compact_blocks, map_title
+from ..polarization.compact_step import CompactStep
+from ..polarization.difference_equation import DifferenceEquation
+from ..selfcheck.compact_map import CompactCheck
+from ..selfcheck.scheme import SchemeCheck
+from ..support.limits import require_room
+from ..support.saving import saved_as
+from ..support.threads import exclusive
+
+
+class CompactMap(Printable):
+    r"""
+    The result of ``Psi.compact()``: the new point solves `B x_n = r`, in a few symbols.
+
+    In the paper's case the symbols are the symmetric functions `\operatorname{pol}_m x^\alpha` of
+    the known points, and the point `\hat x` at which `\Delta^m` would vanish. Other schemes also
+    need polarizations of derivatives, and in fewer points.
+
+    EXAMPLES::
+
+        sage: from sage_polarization import systems
+        sage: compact = systems.henon_heiles().map().compact()
+        sage: loads(dumps(compact)) == compact
+        True
+    """
+
+    def __init__(
+        self, Psi: Printable, equation: DifferenceEquation, direction: int, check: SchemeCheck
+    ) -> None:
+        self._Psi, self._step = Psi, CompactStep(equation, direction)
+        self._map_check, self._check = check, CompactCheck(check, self._step)
+
+    @exclusive
+    def system(self) -> tuple[Matrix, Vector]:
+        r"""
+        Return `B` and `r`, whose entries are polynomials in the symbols.
+
+        EXAMPLES::
+
+            sage: from sage_polarization import discretize
+            sage: discretize("x'' = -x^3").map().compact().system()
+            ([(epsilon^2)*s_2 + 1], (x_hat))
+        """
+        flat, entries, d = self._step.flat, dict(self._step.entries), self._step.d
+        space = FreeModule(flat.tower, d)  # vector() would load NumPy
+        r = space([entries.pop((i, d)) for i in range(d)])
+        return matrix(flat.tower, d, d, entries, sparse=False), r
+
+    @exclusive
+    def new_point(self) -> list[RationalFunction]:
+        r"""
+        Return `B^{-1} r` in the symbols: the point `x_n`, or `x_{-1}` for the inverse map.
+
+        EXAMPLES::
+
+            sage: from sage_polarization import discretize
+            sage: discretize("x'' = -x^3").map().compact().new_point()
+            [x_hat/((epsilon^2)*s_2 + 1)]
+        """
+        return list(self._new_point)
+
+    @exclusive
+    def definitions(self) -> dict[Polynomial, Polynomial]:
+        r"""
+        Return each symbol with its polynomial in the points `x_0, \dots, x_{n-1}`.
+
+        EXAMPLES::
+
+            sage: from sage_polarization import discretize
+            sage: discretize("x'' = -x^3").map().compact().definitions()
+            {x_hat: -x_0 + 2*x_1, s_2: x_0*x_1}
+        """
+        flat = self._step.flat
+        return {flat.tower.gen(flat.index[name]): F for name, F in self._definitions().items()}
+
+    @exclusive
+    def expand(self) -> list[RationalFunction]:
+        r"""
+        Put the definitions for the symbols, and return the components of the map.
+
+        EXAMPLES::
+
+            sage: from sage_polarization import systems
+            sage: Psi = systems.henon_heiles().map()
+            sage: Psi.compact().expand() == Psi.components()
+            True
+        """
+        step, flat = self._step, self._step.points
+        require_room(
+            "the map", step.equation.terms_of_new_point(), len(flat.index), "keep it compact"
+        )
+        new = [normalized(*quotient) for quotient in step.expanded_point()]
+        known = [(flat.gen(name), flat.ring.one()) for name in flat.variables]
+        image = known[step.d :] + new if step.direction > 0 else new + known[: -step.d]
+        components = flat.reduced_fractions(image)
+        self._map_check.components(components, step.direction)
+        return components
+
+    @cached_property
+    def _new_point(self) -> list[RationalFunction]:
+        point = self._step.flat.reduced_fractions([normalized(*q) for q in self._step.new_point])
+        self._check.check_new_point(point)
+        return point
+
+    def _definitions(self) -> dict[str, Polynomial]:
+        self._check.check_definitions(self._step.definitions)
+        return self._step.definitions
+
+    def _blocks(self) -> list[Block]:
+        title = map_title(self._step.equation.ode, self._step.direction)
+        if self._step.terms_of_system() > MOST_PRINTED_TERMS:
+            return [Paragraph([*title, " (too long to print; see system() and definitions())"])]
+        return [Paragraph(title), *compact_blocks(self._step, self.new_point, self._definitions)]
+
+    def _data(self) -> dict[str, Data]:
+        B, r = self.system()
+        return {
+            "symbols": {name: text_of(F) for name, F in self._definitions().items()},
+            "B": [list(map(text_of, row)) for row in B.rows()],
+            "r": list(map(text_of, r)),
+        }
+
+    @exclusive
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, CompactMap) and self._Psi == other._Psi
+
+    @exclusive
+    def __hash__(self) -> int:
+        return hash(self._Psi)
+
+    @exclusive
+    def __reduce__(self) -> tuple[Data, ...]:
+        return saved_as("restore_compact_map", self._Psi)
+
+
+@exclusive
+def restore_compact_map(Psi: Printable) -> CompactMap:
+    return Psi.compact()
+
+
+def step_of(compact: CompactMap) -> CompactStep:
+    """Return the mathematics of a compact map, for the layers above."""
+    return compact._step
+
+
+def compact_data(compact: CompactMap) -> dict[str, Data] | None:
+    step = step_of(compact)
+    size = step.terms_of_system() + step.terms_of_definitions() + step.d**2
+    return data_of(compact) if size <= MOST_PRINTED_TERMS else None

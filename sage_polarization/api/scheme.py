@@ -1,0 +1,893 @@
+r"""
+The scheme of an ODE, as users hold it.
+
+Each method reads its arguments, leaves the work to a lower layer, and has the independent check
+compare the result before it returns it.
+
+EXAMPLES::
+
+    sage: from sage_polarization import discretize
+    sage: S = discretize("x'' = -x - x^3"); S
+    Polarization scheme of span 2 for the equation of order 2
+      x'' = -x - x^3
+    given by
+      (x_2 - 2*x_1 + x_0)/epsilon^2 = -(x_0 + x_1 + x_2)/3 - x_0*x_1*x_2
+    sage: S.step([0, 1], 1/2)
+    (23/13)
+    sage: bool(S.verify())
+    True
+"""
+
+from dataclasses import replace
+from functools import cached_property
+from pathlib import Path
+from typing import overload
+
+from sage.matrix.constructor import matrix
+from sage.modules.free_module_element import vector
+
+from ..algebra.sparse import from_terms
+from ..algebra.types import (
+    Data,
+    Element,
+    Given,
+    Matrix,
+    Picture,
+    Polynomial,
+    RationalFunction,
+    Ring,
+    Scalar,
+    Vector,
+)
+from ..display.blocks import Block, Equations, Paragraph
+from ..display.document import Printable
+from ..display.equations import (
+    ode_block,
+    reading_blocks,
+    scheme_block,
+    scheme_title,
+    shown_lagrangian,
+)
+from ..maps.orbit import Orbit, exact_orbit
+from ..maps.points import read_window
+from ..numerics.initial_data import with_plain_names
+from ..ode.casimirs import casimirs
+from ..ode.equation import Equation
+from ..ode.plain_data import quantity_key, restored, saved, scheme_key
+from ..ode.vector_field import vector_field
+from ..polarization.discretization import Discretization
+from ..polarization.modified_equation import ModifiedEquation
+from ..proofs.candidates import verify_conserved, verify_density
+from ..proofs.certificate import certificate
+from ..proofs.claims import CLAIMS, Claims
+from ..proofs.verdict import Report, Verdict, set_aside
+from ..reading.expressions import read_function
+from ..reading.names import derivative_name
+from ..reading.specialization import specialized
+from ..selfcheck.scheme import SchemeCheck
+from ..support.errors import InputError, NotApplicableError, SelfCheckError
+from ..support.numbers import whole_number
+from ..support.saving import saved_as
+from ..support.threads import exclusive
+from ..support.writing import replacing
+from .birational_map import BirationalMap
+from .trajectory import Trajectory, phase_portrait, poincare_section
+
+_PRINTED_TERMS, _HIGHEST_POWER = 100, 100
+
+
+class Scheme(Printable):
+    r"""
+    The difference equation `\operatorname{pol} P(x_0, \dots, x_n) = 0` of an ODE `P = 0`.
+
+    For the paper's equations it is `\Delta^m x_0 = \operatorname{pol}_{m+1} f(x_0, \dots, x_m)`.
+    A *point* is a sequence of `d` coordinates, or a bare number when `d = 1`. Schemes are
+    immutable, compare by value, and survive ``save`` and ``load``.
+
+    EXAMPLES::
+
+        sage: from sage_polarization import discretize
+        sage: S = discretize("x'' = -a*x - x^3")
+        sage: loads(dumps(S)) == S
+        True
+    """
+
+    def __init__(self, ode: Equation, check: SchemeCheck | None = None) -> None:
+        self._ode, self._parts = ode, Discretization(ode)
+        self._check = check or SchemeCheck(self._parts.equation)
+        self._map = BirationalMap(self._parts.equation, 1, self._check)
+
+    def order(self) -> int:
+        r"""
+        Return the order `m` of the equation: the greatest of :meth:`orders`.
+
+        EXAMPLES::
+
+            sage: from sage_polarization import systems
+            sage: systems.nonlinear_beam().order()
+            4
+        """
+        return self._ode.order
+
+    def orders(self) -> tuple[int, ...]:
+        r"""
+        Return the order of each variable: its highest derivative in the equations.
+
+        EXAMPLES::
+
+            sage: from sage_polarization import discretize
+            sage: discretize("x'' = -x*y; y' = x^2").orders()
+            (2, 1)
+        """
+        return self._ode.orders
+
+    def span(self) -> int:
+        r"""
+        Return the span `n`: the scheme ties `n+1` points, and a step starts from `n`.
+
+        A factor `x^{(a)}` takes `a+1` points, and the term that takes the most decides. In the
+        paper's case the span is the order.
+
+        EXAMPLES::
+
+            sage: from sage_polarization import discretize
+            sage: discretize("x'' = -x^3").span(), discretize("x'' = -x^5").span()
+            (2, 4)
+        """
+        return self._ode.span
+
+    def dimension(self) -> int:
+        r"""
+        Return the number `d` of variables.
+
+        EXAMPLES::
+
+            sage: from sage_polarization import systems
+            sage: systems.lorenz().dimension()
+            3
+        """
+        return self._ode.dimension
+
+    @exclusive
+    def variables(self) -> tuple[Polynomial, ...]:
+        r"""
+        Return the variables of the ODE.
+
+        EXAMPLES::
+
+            sage: from sage_polarization import systems
+            sage: systems.lorenz().variables()
+            (x, y, z)
+        """
+        return self._ode.ring.gens()
+
+    @exclusive
+    def parameters(self) -> tuple[Scalar, ...]:
+        r"""
+        Return the parameters, as elements of the field of coefficients of :meth:`ring`.
+
+        EXAMPLES::
+
+            sage: from sage_polarization import discretize
+            sage: discretize("x'' = -k*x/mass").parameters()
+            (k, mass)
+        """
+        return self.ring().base_ring().gens()[1:]
+
+    @exclusive
+    def vector_field(self) -> Vector:
+        r"""
+        Return the vector `f`, if the equation can be written as `x^{(m)} = f(x)`.
+
+        EXAMPLES::
+
+            sage: from sage_polarization import discretize
+            sage: discretize("x' = y; y' + x^2 = 0").vector_field()
+            (y, -x^2)
+            sage: discretize("(2 + x)*x' + 3*x = 0").vector_field()[0].denominator()
+            x + 2
+        """
+        return vector_field(self._ode)
+
+    @exclusive
+    def epsilon(self) -> Scalar:
+        r"""
+        Return the step size, the first generator of the field of coefficients.
+
+        EXAMPLES::
+
+            sage: from sage_polarization import discretize
+            sage: discretize("x' = epsilon*x", step_name="h").epsilon()
+            h
+        """
+        return self._parts.equation.epsilon
+
+    @exclusive
+    def ring(self) -> Ring:
+        r"""
+        Return the ring of polynomials in the points `x_0, \dots, x_n`.
+
+        EXAMPLES::
+
+            sage: from sage_polarization import discretize
+            sage: discretize("x' = y; y' = -x").ring()
+            Multivariate Polynomial Ring in x_0, y_0, x_1, y_1 over Fraction Field of
+            Univariate Polynomial Ring in epsilon over Rational Field
+        """
+        return self._parts.equation.ring
+
+    @exclusive
+    def point(self, j: Given) -> Vector:
+        r"""
+        Return the vector `x_j`, for `0 \le j \le n`.
+
+        EXAMPLES::
+
+            sage: from sage_polarization import systems
+            sage: systems.lorenz().point(1)
+            (x_1, y_1, z_1)
+        """
+        if whole_number(j, "the index of a point", 0) > self.span():
+            raise InputError(f"the scheme has the points 0..{self.span()}, and no point {j}")
+        return vector(self.ring(), self._parts.equation.points[j])
+
+    @exclusive
+    def equations(self) -> list[Polynomial]:
+        r"""
+        Return the residuals `R = \operatorname{pol} P` of the equation `P = 0`.
+
+        In the paper's case they are `\Delta^m x_0 - \operatorname{pol}_{m+1} f`.
+
+        EXAMPLES::
+
+            sage: from sage_polarization import discretize
+            sage: S = discretize("x' = x^2")
+            sage: x_0, x_1 = S.ring().gens()
+            sage: S.equations() == [(x_1 - x_0)/S.epsilon() - x_0*x_1]
+            True
+        """
+        R = list(self._parts.equation.residuals)
+        self._check.residuals(R)
+        return R
+
+    def map(self) -> BirationalMap:
+        r"""
+        Return the birational map `\Psi_\epsilon`. Nothing is expanded until it is asked for.
+
+        EXAMPLES::
+
+            sage: from sage_polarization import discretize
+            sage: discretize("x' = x^2").map()([1], 1/3)
+            [(3/2)]
+        """
+        return self._map
+
+    @exclusive
+    def lagrangian(self) -> Polynomial:
+        r"""
+        Return `L`, as given or as found, in ``x``, ``x_t``, ``x_tt`` and so on.
+
+        EXAMPLES::
+
+            sage: from sage_polarization import discretize
+            sage: discretize("(1 + x^2)*x'' + x*x'^2 + x = 0").lagrangian()
+            1/2*x^2*x_t^2 - 1/2*x^2 + 1/2*x_t^2
+        """
+        L = self._ode.in_jets(shown_lagrangian(self._ode))
+        self._check.lagrangian(L)
+        return L
+
+    @exclusive
+    def potential(self) -> Polynomial:
+        r"""
+        Return `U` in `x^{(m)} = \pm K \nabla U`, as given or as found.
+
+        EXAMPLES::
+
+            sage: from sage_polarization import discretize
+            sage: discretize("x'' = -x - x^3").potential()
+            1/4*x^4 + 1/2*x^2
+        """
+        return from_terms(self._ode.ring, self._ode.require_structure("potential").U)
+
+    @exclusive
+    def structure_matrix(self) -> Matrix:
+        r"""
+        Return `K` in `x^{(m)} = \pm K \nabla U`, as given or as found.
+
+        EXAMPLES::
+
+            sage: from sage_polarization import discretize
+            sage: discretize("x'' = -2x^3 - y^3; y'' = -x^3 - y^3").structure_matrix()
+            [  1 1/2]
+            [1/2 1/2]
+        """
+        ode, d = self._ode, self.dimension()
+        entries = dict(ode.require_structure("structure matrix").K)
+        K = matrix(ode.coefficients, d, d, entries, sparse=False)
+        K.set_immutable()
+        return K
+
+    @exclusive
+    def conserved_quantity(self) -> Polynomial:
+        r"""
+        Return `H_\epsilon = T_\epsilon + V_\epsilon`, in :meth:`ring`.
+
+        For span 1 and a singular `K` it is `3 (U(x_0) - U(0)) + \langle \nabla U(x_0),
+        x_1 - x_0 \rangle`, which agrees with the former on solutions when `K` is invertible.
+
+        EXAMPLES::
+
+            sage: from sage_polarization import discretize
+            sage: S = discretize("x'' = -x^3")
+            sage: S.epsilon()^2 * S.conserved_quantity()
+            x_0*x_1 - 2*x_0*x_2 + x_1*x_2
+        """
+        H = self._parts.require_H().polynomial
+        self._check.conserved_quantity(H)
+        return H
+
+    @exclusive
+    def kinetic_part(self) -> Polynomial:
+        r"""
+        Return `T_\epsilon = H_\epsilon - V_\epsilon`.
+
+        EXAMPLES::
+
+            sage: from sage_polarization import discretize
+            sage: S = discretize("x' = y; y' = -x^2")
+            sage: S.epsilon() * S.kinetic_part()
+            y_0*x_1 - x_0*y_1
+        """
+        T = self._parts.require_H().kinetic
+        self._check.kinetic_part(T)
+        return T
+
+    @exclusive
+    def potential_part(self) -> Polynomial:
+        r"""
+        Return `V_\epsilon`, the part of `H_\epsilon` from the terms of `L` without derivatives.
+
+        It is zero if those are homogeneous of degree `n+2`.
+
+        EXAMPLES::
+
+            sage: from sage_polarization import discretize
+            sage: discretize("x'' = -x^3").potential_part()
+            0
+        """
+        V = self._parts.require_H().potential
+        self._check.potential_part(V)
+        return V
+
+    @exclusive
+    def conserved_quantity_at(self, points: Given, epsilon: Given) -> Element:
+        r"""
+        Return `H_\epsilon` at `n+1` points, with nothing expanded.
+
+        EXAMPLES::
+
+            sage: from sage_polarization import discretize
+            sage: S = discretize("x'' = -x^3")
+            sage: orbit = S.orbit([1, 2], 1/2, 3)
+            sage: [S.conserved_quantity_at(orbit[n:n + 3], 1/2) for n in range(3)]
+            [8, 8, 8]
+        """
+        H = self._parts.require_H()
+        field, given, step = read_window(self._parts.equation, points, epsilon, self.span() + 1)
+        value = field.back(H.at(given, step, field))
+        self._check.value_of_H(value, points, epsilon)
+        return value
+
+    @exclusive
+    def first_integral(self) -> RationalFunction:
+        r"""
+        Return `I_\epsilon(x_0, \dots, x_{n-1})`: `H_\epsilon` with `x_n` put in from the map.
+
+        EXAMPLES::
+
+            sage: from sage_polarization import discretize
+            sage: S = discretize("x'' = -x^3")
+            sage: I = S.first_integral()
+            sage: I(*S.map().components()) == I
+            True
+        """
+        H = self._parts.equation.window(self.span() + 1).split(self.conserved_quantity())
+        expanded = self._map._expanded
+        integral = expanded.flat.fraction(*expanded.on_solutions(H))
+        self._check.first_integral(integral)
+        return integral
+
+    @exclusive
+    def continuous_limit(self) -> Polynomial:
+        r"""
+        Return `\lim H_\epsilon`, in ``x``, ``x_t``, ``x_tt`` and so on.
+
+        EXAMPLES::
+
+            sage: from sage_polarization import discretize
+            sage: discretize("x'' = -x - x^3").continuous_limit()
+            x^2 + 2*x_t^2 - x*x_tt
+        """
+        limit = self._ode.in_jets(self._parts.require_H().limit)
+        self._check.continuous_limit(limit)
+        return limit
+
+    @exclusive
+    def energy(self) -> Polynomial:
+        r"""
+        Return the energy `E` of the ODE, on which `\lim H_\epsilon = (n+2)(E - E(0))`.
+
+        EXAMPLES::
+
+            sage: from sage_polarization import discretize
+            sage: discretize("x'' = -x - x^3").energy()
+            1/4*x^4 + 1/2*x^2 + 1/2*x_t^2
+        """
+        E = self._ode.in_jets(self._parts.require_H().energy)
+        self._check.energy(E)
+        return E
+
+    @exclusive
+    def step(self, points: Given, epsilon: Given) -> Vector:
+        r"""
+        Return `x_n` from `x_0, \dots, x_{n-1}`, in the field of the arguments.
+
+        With span 1 the point needs no list around it.
+
+        EXAMPLES::
+
+            sage: from sage_polarization import discretize
+            sage: discretize("x' = y; y' = -x^2").step([1, 0], 1/2)
+            (8/9, -4/9)
+        """
+        *_, new = self._map(points, epsilon)
+        return new
+
+    @exclusive
+    def orbit(self, points: Given, epsilon: Given, steps: Given) -> Orbit:
+        r"""
+        Return the orbit of `x_0, \dots, x_{n-1}`, in the field of the arguments.
+
+        ``orbit[j]`` is `x_j`. Negative ``steps`` run backwards.
+
+        EXAMPLES::
+
+            sage: from sage_polarization import discretize
+            sage: S = discretize("x'' = -x^3")
+            sage: S.orbit([1, 2], 1/2, 2)
+            [(1), (2), (2), (1)]
+            sage: S.orbit([GF(101)(1), 3], 1, -2)[-2]
+            (99)
+        """
+        orbit = exact_orbit(self._parts.equation, points, epsilon, steps)
+        self._check.orbit(orbit, points, epsilon, int(steps))
+        return orbit
+
+    @cached_property
+    def _claims(self) -> Claims:
+        return Claims(self._parts)
+
+    @cached_property
+    def _objection(self) -> str | None:
+        """Why the independent check disagrees with the public methods, if it does."""
+        try:
+            # A step with symbols in it could take far longer than the proofs.
+            values = [self._check.numbers[name] for name in self._ode.parameters]
+            in_numbers = Scheme(self._ode.at(values), self._check) if values else self
+            self._check.try_out(in_numbers, self._parts.H is not None)
+            if self._claims.is_small:  # the proofs expand these, and each method checks its result
+                self.equations()
+                if self._parts.H:
+                    self.conserved_quantity()
+        except SelfCheckError as error:
+            return str(error)
+        return None
+
+    def _unless_objected(self, verdict: Verdict) -> Verdict:
+        return set_aside(self._objection) if verdict and self._objection else verdict
+
+    @exclusive
+    def verify(self, *claims: str) -> Report:
+        r"""
+        Return the verdicts on birationality, conservation, volume and the continuous limit.
+
+        Naming some ``claims`` decides only those. An independent check of the scheme's results
+        stands behind every proof, and makes the verdict undecided if it disagrees.
+
+        EXAMPLES::
+
+            sage: from sage_polarization import systems
+            sage: [verdict.status for verdict in systems.henon_heiles().verify().values()]
+            ['proved', 'proved', 'proved', 'proved']
+            sage: list(systems.henon_heiles().verify("volume"))
+            ['volume']
+        """
+        for claim in claims:
+            if claim not in CLAIMS:
+                raise InputError(f"there is no claim {claim!r}; choose among {', '.join(CLAIMS)}")
+        verdicts = {claim: self._claims.verdict(claim) for claim in claims or CLAIMS}
+        return Report({claim: self._unless_objected(v) for claim, v in verdicts.items()})
+
+    @overload
+    def certificate(self) -> str: ...
+
+    @overload
+    def certificate(self, path: str | Path) -> None: ...
+
+    @exclusive
+    def certificate(self, path: str | Path | None = None) -> str | None:
+        r"""
+        Return a Python script that proves the claims of :meth:`verify` again, with SymPy alone.
+
+        It derives the scheme from the ODE, expands the identities behind the proved claims, and
+        exits with status 0 only if they hold. With a ``path`` it is written there instead.
+
+        EXAMPLES::
+
+            sage: from sage_polarization import discretize
+            sage: print(discretize("x'' = -x^3").certificate()[4:])
+            A certificate for a discretization by polarization...
+            ODE = [
+                ({"x''": 1, "x^3": 1}, {"": 1}),
+            ]
+            ...
+            conservation(S, H, MULTIPLIERS)
+            ...
+        """
+        report = self.verify()
+        if self._objection:
+            raise SelfCheckError(self._objection)
+        script = certificate(self._parts, report)
+        if path is None:
+            return script
+        with replacing(Path(path)) as draft:
+            draft.write_text(script, encoding="utf-8")
+        return None
+
+    @exclusive
+    def invariant_density(self) -> RationalFunction:
+        r"""
+        Return the invariant density `1/D_\epsilon`, where it is proved to be one.
+
+        Beyond the paper the map may reverse the orientation, so read it in absolute value.
+
+        EXAMPLES::
+
+            sage: from sage_polarization import discretize
+            sage: S = discretize("x'' = -x^3")
+            sage: S.invariant_density() == 1/S.map().denominator()
+            True
+        """
+        if not (verdict := self._claims.verdict("volume")):
+            raise NotApplicableError(
+                f"there is no invariant density from the theorem. {verdict.method} "
+                "Search with discovery.find_densities()."
+            )
+        expanded = self._map._expanded
+        density = expanded.flat.fraction(*self._parts.equation.denominator(expanded)[::-1])
+        self._check.invariant_density(density)
+        return density
+
+    @exclusive
+    def verify_conserved(self, G: Given) -> Verdict:
+        r"""
+        Prove that `G(x_0, \dots, x_n)` is conserved, or refute it with an exact counterexample.
+
+        A refutation says so if `G` is conserved once the step size in it is halved or doubled.
+
+        INPUT:
+
+        - ``G`` -- a polynomial or rational function of the points, in any form; a bare variable
+          stands for its value at `x_0`
+
+        EXAMPLES::
+
+            sage: from sage_polarization import discretize
+            sage: S = discretize("x' = y; y' = -x")
+            sage: S.verify_conserved("x^2 + y^2").status
+            'proved'
+            sage: sorted(S.verify_conserved("x_0*x_1").evidence)
+            ['after', 'before', 'epsilon', 'parameters', 'points']
+        """
+        Psi = self._parts.equation
+        quotient = read_function(G, Psi.window(Psi.span + 1), Psi.variables)
+        verdict = verify_conserved(Psi, quotient, self._check, self._claims.multiple_of_H)
+        return self._unless_objected(verdict)
+
+    @exclusive
+    def verify_density(self, rho: Given) -> Verdict:
+        r"""
+        Prove that `\rho(x_0, \dots, x_{n-1})` is an invariant density, or refute it exactly.
+
+        The claim is `\rho(\Psi) \det D\Psi = \pm\rho`; the evidence of a proof has the ``sign``.
+
+        EXAMPLES::
+
+            sage: from sage_polarization import systems
+            sage: S = systems.lotka_volterra()
+            sage: S.verify_density("1/(x*y)").status, S.verify_density("1/x").status
+            ('proved', 'refuted')
+        """
+        Psi = self._parts.equation
+        given = read_function(rho, Psi.window(Psi.span), Psi.variables)
+        top, bottom = map(Psi.window(Psi.span + 1).converted, given)
+        return self._unless_objected(verify_density(Psi, (top, bottom), self._check))
+
+    @exclusive
+    def casimirs(self) -> list[Polynomial]:
+        r"""
+        Return a basis of the linear forms `c` with `K \nabla c = 0`.
+
+        At span 1 both the ODE and the scheme conserve them.
+
+        EXAMPLES::
+
+            sage: from sage_polarization import discretize
+            sage: S = discretize("a' = b^2 - c^2; b' = c^2 - a^2; c' = a^2 - b^2")
+            sage: S.structure_matrix().rank(), S.casimirs()
+            (2, [a + b + c])
+        """
+        ode = self._ode
+        forms = casimirs(ode.require_structure("Casimir").K, ode.dimension, ode.coefficients)
+        return [from_terms(ode.ring, form) for form in forms]
+
+    def _modified(self, k: Given) -> ModifiedEquation:
+        if (power := whole_number(k, "the power of the step size", 0)) > _HIGHEST_POWER:
+            raise InputError(f"the power of the step size may be at most {_HIGHEST_POWER}, not {k}")
+        return ModifiedEquation(self._parts.equation, power)
+
+    @exclusive
+    def modified_equation(self, k: Given = 2) -> list[RationalFunction]:
+        r"""
+        Return the ODE whose smooth solutions satisfy the scheme through `\epsilon^k`.
+
+        The result is the right side for the highest derivative of each variable, in ``x``, ``x_t``
+        and so on. It is even in `\epsilon`, and a polynomial unless the highest derivatives have
+        coefficients that vary. The extra modes of a wide scheme are not smooth, and are not in it.
+
+        EXAMPLES::
+
+            sage: from sage_polarization import discretize
+            sage: S = discretize("x'' = -x^3")
+            sage: (F,) = S.modified_equation(2)
+            sage: x, x_t, _ = F.parent().gens()
+            sage: F == -x^3 + S.epsilon()^2 * (3*x^5/4 + 3*x*x_t^2/2)
+            True
+        """
+        modified = self._modified(k)
+        return [modified.for_users(side) for side in modified.sides]
+
+    @exclusive
+    def modified_energy(self, k: Given = 2) -> RationalFunction:
+        r"""
+        Return the energy of :meth:`modified_equation`, through `\epsilon^k`.
+
+        It is `H_\epsilon/(n+2)` along a smooth solution, and starts with :meth:`energy`. Before it
+        is returned, its derivative along the modified equation is proved to vanish to that order.
+
+        EXAMPLES::
+
+            sage: from sage_polarization import discretize
+            sage: S = discretize("x'' = -x^3")
+            sage: E = S.modified_energy(2)
+            sage: x, x_t, _ = E.parent().gens()
+            sage: E == x^4/4 + x_t^2/2 - S.epsilon()^2 * (3*x^6/8 + 3*x^2*x_t^2/4)
+            True
+        """
+        H, modified = self._parts.require_H(), self._modified(k)
+        return modified.for_users(modified.energy(H))
+
+    @exclusive
+    def integrate(
+        self,
+        initial: Given,
+        epsilon: Given,
+        steps: Given,
+        *,
+        every: Given = 1,
+        precision: Given = 53,
+        accuracy: Given = 2,
+        progress: bool | None = None,
+        compiled: bool | None = None,
+    ) -> Trajectory:
+        r"""
+        Run the scheme in floating point, and return a ``Trajectory``.
+
+        INPUT:
+
+        - ``initial`` -- the list `x(0), x'(0), \dots, x^{(m-1)}(0)`, or a dictionary such as
+          ``{"x": 1, "x'": 0}``; always the data of the ODE, whatever the span
+        - ``epsilon``, ``steps`` -- the step size and the number of steps; negative runs backwards
+        - ``every`` -- keep only the points whose number is a multiple of this
+        - ``precision`` -- in bits; 53 means doubles
+        - ``accuracy`` -- 2, or for span 1 also 4, 6 or 8, which do not conserve `H_\epsilon`
+        - ``progress`` -- whether to show a bar; by default at a terminal and in Jupyter
+        - ``compiled`` -- whether to use Numba; by default when it is installed and pays
+
+        EXAMPLES::
+
+            sage: from sage_polarization import discretize
+            sage: run = discretize("x'' = -x").integrate([1, 0], 0.001, 1000)
+            sage: print(f"{run.points()[-1, 0]:.6f} {cos(1.0):.6f}")
+            0.540302 0.540302
+            sage: S = discretize("x' = y; y' = -x")
+            sage: run = S.integrate({"x": 1, "y": 0}, 0.1, 10, accuracy=8)
+            sage: print(f"{run.points()[-1, 0]:.12f} {cos(1.0):.12f}")
+            0.540302305868 0.540302305868
+        """
+        from ..numerics.run import Options, integrate  # NumPy is slow to import
+        from ..reading.observables import parameter_values
+
+        ode, options = self._ode, Options(every, precision, accuracy, progress, compiled)
+        initial = with_plain_names(ode, initial, lambda key: derivative_name(key, ode.variables))
+        record, failure = integrate(self._parts, initial, epsilon, steps, options)
+        run = Trajectory(replace(record, values=parameter_values(ode)))
+        if failure:
+            failure.trajectory = run
+            raise failure
+        return run
+
+    @exclusive
+    def phase_portrait(
+        self,
+        initials: Given,
+        epsilon: Given,
+        steps: Given,
+        axes: Given = None,
+        *,
+        points: bool = False,
+        **options: Given,
+    ) -> Picture:
+        r"""
+        Return a picture of several orbits in a plane of phase space.
+
+        INPUT:
+
+        - ``initials`` -- a list of initial data, each as for :meth:`integrate`
+        - ``axes`` -- two names or expressions, such as ``("x", "x'")``
+        - ``points`` -- whether to draw dots in place of lines
+        - ``options`` -- those of :meth:`integrate`
+
+        EXAMPLES::
+
+            sage: from sage_polarization import discretize
+            sage: discretize("x'' = x - x^3").phase_portrait([[1, 0.5], [2, 0]], 0.05, 200)
+            Graphics object consisting of 2 graphics primitives
+        """
+        runs = [self.integrate(x, epsilon, steps, **options) for x in initials]
+        return phase_portrait(runs, axes, points)
+
+    @exclusive
+    def poincare_section(
+        self,
+        initials: Given,
+        epsilon: Given,
+        steps: Given,
+        section: Given = None,
+        value: Given = 0,
+        axes: Given = None,
+        **options: Given,
+    ) -> Picture:
+        r"""
+        Return a picture of where several orbits cross ``section = value`` upwards.
+
+        The other arguments are those of :meth:`phase_portrait`. By default the section is the
+        first variable.
+
+        EXAMPLES::
+
+            sage: from sage_polarization import systems
+            sage: S = systems.henon_heiles(a=1)
+            sage: S.poincare_section([[(0, 0.1), (0.4, 0)]], 0.1, 1000)
+            Graphics object consisting of 1 graphics primitive
+        """
+        runs = [self.integrate(x, epsilon, steps, **options) for x in initials]
+        return poincare_section(runs, section, value, axes)
+
+    @exclusive
+    def level_curves(
+        self,
+        epsilon: Given,
+        horizontal: Given,
+        vertical: Given,
+        levels: Given = 12,
+        integral: Given = None,
+        *,
+        plane: str = "phase",
+    ) -> Picture:
+        r"""
+        Return a picture of level curves of the first integral, for `nd = 2`.
+
+        INPUT:
+
+        - ``horizontal``, ``vertical`` -- the ranges of the two axes
+        - ``levels`` -- how many curves to draw, or a list of their values
+        - ``integral`` -- another integral to draw, such as one from ``find_integrals``
+        - ``plane`` -- at span 2, ``"phase"`` has the axes `(x_0 + x_1)/2` and
+          `(x_1 - x_0)/\epsilon`, and ``"map"`` has `x_0` and `x_1`
+
+        EXAMPLES::
+
+            sage: from sage_polarization import discretize
+            sage: discretize("x'' = x - x^3").level_curves(1/2, (-2, 2), (-2, 2), levels=3)
+            Graphics object consisting of 3 graphics primitives
+        """
+        from ..plotting.level_curves import level_curves, require_plane
+
+        require_plane(self._ode)
+        flat, given = self._parts.equation.window(self.span()), integral
+        function = self.first_integral() if given is None else given
+        quotient = read_function(function, flat, self._ode.variables)
+        return level_curves(
+            flat, quotient, epsilon, (horizontal, vertical), levels, plane, self.span()
+        )
+
+    @exclusive
+    def specialize(self, values: Given = None, /, **more: Given) -> "Scheme":
+        r"""
+        Return the scheme with some parameters set.
+
+        If the term that needed the most points drops out the span shrinks, unless it was asked for.
+
+        INPUT:
+
+        - ``values`` -- a dictionary, for symbols or for names such as ``lambda``
+        - keywords -- numbers, or expressions in parameters
+
+        EXAMPLES::
+
+            sage: from sage_polarization import discretize
+            sage: S = discretize("x'' = -a*x - lambda*x^3")
+            sage: S.specialize({"lambda": 1}, a=0.166).vector_field()
+            (-x^3 - 83/500*x)
+        """
+        return Scheme(specialized(self._ode, {**(values or {}), **more}))
+
+    def _blocks(self) -> list[Block]:
+        ode, equation = self._ode, self._parts.equation
+        title = scheme_title(ode)
+        if sum(len(P) - 1 for P in ode.P) > _PRINTED_TERMS:
+            words = [*title, f" in {ode.dimension} variables (see equations())"]
+            return [Paragraph(words), *reading_blocks(ode)]
+        blocks: list[Block] = [Paragraph(title), ode_block(ode), *reading_blocks(ode)]
+        if equation.terms_of_equations() <= _PRINTED_TERMS + (ode.span + 1) * ode.dimension:
+            blocks += [Paragraph("given by"), scheme_equations(self)]
+        return blocks
+
+    @cached_property
+    def _key(self) -> Data:
+        return scheme_key(self._ode)
+
+    @exclusive
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Scheme) or self._key != other._key:
+            return False
+        return quantity_key(self._ode) == quantity_key(other._parts.ode)
+
+    @exclusive
+    def __hash__(self) -> int:
+        return hash(self._key)
+
+    @exclusive
+    def __reduce__(self) -> tuple[Data, ...]:
+        return saved_as("restore_scheme", saved(self._ode))
+
+
+@exclusive
+def restore_scheme(data: Data) -> Scheme:
+    return Scheme(restored(data))
+
+
+def discretization_of(S: Given) -> Discretization:
+    """Return the equation of a scheme with all that is made from it, for the layers above."""
+    if not isinstance(S, Scheme):
+        raise TypeError(f"expected a scheme from discretize(), not a {type(S).__name__}")
+    return S._parts
+
+
+def scheme_equations(S: Scheme) -> Equations:
+    """Return the difference equations as they are printed, once the check has seen them."""
+    sides = S._parts.equation.sides()
+    S._check.residuals([s.left - s.right if s.coefficients else s.right for s in sides])
+    return scheme_block(S._ode, sides)

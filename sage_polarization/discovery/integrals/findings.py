@@ -1,0 +1,173 @@
+"""What the searches share: their limits, what they have proved, and what they left open."""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import AbstractContextManager, contextmanager
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from ...algebra.expansion import Powers
+from ...algebra.modular.matrices import Span, Vector, independent
+from ...algebra.rings import cancel
+from ...algebra.types import Quotient, RationalFunction
+from ...proofs.invariance import prove_conserved
+from ...proofs.solutions import Solutions, proof_work
+from ...support.errors import TooLargeError
+from ...support.limits import Budget, OverBudget
+from ..sampling import Coordinates, Sampler
+from .ansatz import UNLUCKY
+from .monomials import MAX_UNKNOWNS, Function
+
+_MOST_FAILED_PROOFS = 2
+_PRODUCTS_PER_TERM = 100  # a longer expansion seldom ends in few terms
+
+Proof = Callable[[], bool]  # raises TooLargeError past its limit
+
+
+@dataclass(frozen=True)
+class Limits:
+    """All are sizes, so that a result never depends on the speed of a machine."""
+
+    unknowns: int = MAX_UNKNOWNS
+    cofactors: int = 2000
+    terms: int = 75_000  # of a polynomial to factor, or to write in x_0..x_(n-1)
+    work: int = 200_000_000  # products of terms in one expansion
+    steps: int = 300_000  # modulo primes, for the reconstructions of one search
+
+
+class Result(NamedTuple):
+    """A function as it was found, in x_0..x_n, and in x_0..x_(n-1) unless that is too long."""
+
+    found: RationalFunction
+    expanded: RationalFunction | None
+
+    @property
+    def value(self) -> RationalFunction:
+        return self.found if self.expanded is None else self.expanded
+
+    def checked_by(self, check: Callable[[RationalFunction], None]) -> "Result":
+        check(self.found)
+        if self.value is not self.found:
+            check(self.value)
+        return self
+
+
+def values_of(results: Sequence[Result] | None) -> list[RationalFunction]:
+    return [result.value for result in results or ()]
+
+
+class Findings:
+    """Only a proof that succeeds puts anything among the ``integrals`` or the ``densities``."""
+
+    def __init__(self, sampler: Sampler, limits: Limits, progress: bool | None) -> None:
+        self.sampler, self.limits, self.progress = sampler, limits, progress
+        self.solutions = Solutions(sampler.map, sampler.fixed)
+        self.start = sampler.point()  # where all gradients are taken
+        self.gradients: list[Vector] = []
+        self.integrals: list[Result] = []
+        self.densities: list[Result] = []
+        self.unproved_densities: list[Result] = []
+        self.left_open: list[str] = []
+        self._unproved: list[tuple[Vector, Result]] = []
+        self._reset_limits()
+
+    @contextmanager
+    def attempt(self, what: str) -> Iterator[None]:
+        """Note a refusal, and go on with all that is proved so far."""
+        try:
+            yield
+        except TooLargeError as error:
+            remedy = "; max_work= allows more" * isinstance(error, OverBudget)
+            self.note(f"{what} was not finished: {str(error).rstrip('.')}{remedy}.")
+
+    def note(self, words: str) -> None:
+        if words not in self.left_open:
+            self.left_open.append(words)
+
+    def search(self, among: str) -> AbstractContextManager[None]:
+        """Each search starts with its limits unused."""
+        self._reset_limits()
+        return self.attempt(f"The search among {among}")
+
+    def _reset_limits(self) -> None:
+        refusal = TooLargeError(
+            f"reconstruction takes more than {self.limits.steps:,} sampled steps; give "
+            "parameters values with specialize(), or raise max_steps="
+        )
+        self.steps, self._failed_proofs = Budget(self.limits.steps, refusal), 0
+
+    def holds(self, proof: Proof) -> bool:
+        """Return whether a proof was finished. A hopeless one uses its whole limit, so few may."""
+        if self._failed_proofs >= _MOST_FAILED_PROOFS:
+            return False
+        with self.attempt("A proof"):
+            self._failed_proofs += 1
+            if not proof():
+                raise ArithmeticError(UNLUCKY)
+            self._failed_proofs -= 1
+            return True
+        return False
+
+    def is_conserved(self, G: Powers) -> bool:
+        return prove_conserved(self.solutions, G, self.limits.work)[1]
+
+    def is_new(self, gradient: Vector) -> bool:
+        return Span(self.sampler.p, self.gradients).add(gradient)
+
+    def is_known(self, gradient: Vector) -> bool:
+        """Whether it depends on what is proved, or has been too large to prove."""
+        unproved = (gradient for gradient, _ in self._unproved)
+        return not Span(self.sampler.p, [*self.gradients, *unproved]).add(gradient)
+
+    def gradient(self, powers: Powers) -> Vector:
+        """Return that of the logarithm of a product in x_0..x_n."""
+        p, one = self.sampler.p, self.solutions.flat.ring.one()
+        functions = [(Function((F, one)), e) for F, e in powers]
+
+        def value(sampler: Sampler, start: Coordinates) -> list[int]:
+            orbit, result = sampler.orbit(1, start), 1
+            for function, e in functions:
+                result = result * pow(function.at(orbit, sampler), e, sampler.p) % sampler.p
+            return [result]
+
+        scale = pow(value(self.sampler, self.start)[0], -1, p)
+        return {i: c * scale % p for i, c in self.sampler.gradients(value, self.start)[0].items()}
+
+    def offer_integral(self, powers: Powers, proof: Proof) -> None:
+        if not self.is_new(gradient := self.gradient(powers)):
+            return
+        if self.holds(proof):
+            self.integrals.append(self._result(powers).checked_by(self.sampler.check.conserved))
+            self.gradients.append(gradient)
+        else:
+            self._unproved.append((gradient, self._result(powers, expand=False)))
+
+    def offer_density(self, powers: Powers, proof: Proof) -> None:
+        if self.holds(proof):
+            self.densities.append(self._result(powers).checked_by(self.sampler.check.density))
+        else:
+            self.unproved_densities.append(self._result(powers, expand=False))
+
+    def unproved_integrals(self) -> list[Result]:
+        """Return those that are independent of each other and of all that was proved."""
+        pairs = [*zip(self.gradients, self.integrals), *self._unproved]
+        chosen = independent(pairs, self.sampler.p, lambda pair: pair[0], len(pairs))
+        return [result for _, result in chosen[len(self.integrals) :]]
+
+    def _result(self, powers: Powers, expand: bool = True) -> Result:
+        solutions, limit = self.solutions, self.limits.work
+        quotient = proof_work(limit).product(powers)
+        if not any(solutions.generators_in(F, solutions.n) for F in quotient):
+            return Result(value := self._in_n_points(quotient), value)
+        found = solutions.flat.fraction(*quotient)
+        work = proof_work(min(limit, _PRODUCTS_PER_TERM * self.limits.terms))
+        try:
+            longer = expand and work.product(solutions.after(powers, work))
+        except TooLargeError:
+            return Result(found, None)
+        if not longer or sum(F.number_of_terms() for F in longer) > self.limits.terms:
+            return Result(found, None)
+        return Result(found, self._in_n_points(longer))
+
+    def _in_n_points(self, quotient: Quotient) -> RationalFunction:
+        flat = self.sampler.map.window(self.solutions.n)
+        return flat.fraction(*(flat.converted(F) for F in cancel(*quotient)))

@@ -1,0 +1,205 @@
+"""
+Integrals and densities as products of powers of polynomials whose cofactors cancel.
+
+The method is that of Celledoni, Evripidou, McLaren, Owren, Quispel, Tapley and van der Kamp,
+arXiv:1902.04685.
+"""
+
+from collections.abc import Sequence
+from copy import copy
+from functools import partial
+from itertools import permutations
+from math import prod
+
+from sage.arith.functions import lcm
+from sage.matrix.constructor import matrix as sage_matrix
+from sage.rings.integer_ring import ZZ
+
+from ...algebra.expansion import Powers, as_powers, inverted
+from ...algebra.modular.matrices import Span, Vector, matrix, null_space
+from ...algebra.modular.reconstruction import short_fractions
+from ...algebra.types import Element, Matrix
+from ...proofs.invariance import prove_darboux, prove_density
+from ...proofs.solutions import proof_work
+from ...support.errors import TooLargeError
+from ..sampling import Coordinates, Sampler
+from .cofactors import Exponents, at_step_size_zero, degree_in_points
+from .findings import Findings
+from .monomials import SPARE_ROWS
+from .semi_invariants import FACTORS, JACOBIAN, SIGN, WEIGHT, SemiInvariant, SemiInvariants
+
+Product = Sequence[tuple[SemiInvariant, int]]
+
+
+class Products:
+    def __init__(self, findings: Findings, search: SemiInvariants) -> None:
+        self._findings, self._search = findings, search
+        self._proved: set[SemiInvariant] = set()
+        self._given_up: set[SemiInvariant] = set()
+
+    def _proof(self, product: Product) -> bool:
+        """If the limit is reached, the polynomial at hand stays given up."""
+        for P, _ in product:
+            if P not in self._proved:
+                self._given_up.add(P)
+                if not self._search.prove(P):
+                    return False
+                self._given_up.remove(P)
+                self._proved.add(P)
+        return True
+
+    def _powers(self, product: Product) -> Powers:
+        return [(self._search.exact(P), e) for P, e in product]
+
+    def _usable(self) -> list[SemiInvariant]:
+        return [P for P in self._search.found if P not in self._given_up]
+
+    def add_integrals(self) -> None:
+        given_up = len(self._given_up)
+        for product in self._without_cofactor():
+            powers = self._oriented(self._powers(product))
+            self._findings.offer_integral(powers, partial(self._proof, product))
+            if len(self._given_up) > given_up:  # other polynomials may do without that one
+                self.add_integrals()
+                return
+
+    def _without_cofactor(self) -> list[Product]:
+        """Return products that are integrals, independent of each other and of those known."""
+        findings, usable = self._findings, self._usable()
+        sampler, n = findings.sampler, findings.sampler.coordinates
+
+        def values(other: Sampler, start: Coordinates) -> list[int]:
+            orbit = other.orbit(1, start)
+            return [P.value(other, orbit) for P in usable]
+
+        # Each row is the gradient of log P, then the exponents. Products without a cofactor then
+        # have independent gradients, and no others add any.
+        span, chosen = Span(sampler.p, findings.gradients), []
+        gradients = sampler.gradients(values, findings.start) if usable else []
+        for P, value, gradient in zip(usable, values(sampler, findings.start), gradients):
+            exponents: Vector = {n + k: e * value for k, e in enumerate(P.exponents[SIGN + 1 :])}
+            if span.add(gradient | exponents):
+                chosen.append(P)
+        rows = _simplest_first(_relations([P.exponents for P in chosen]).LLL().rows())
+        products: list[Product] = []
+        for row in rows:
+            power = 1 + sum(e * P.exponents[SIGN] for P, e in zip(chosen, row)) % 2
+            products.append([(P, int(power * e)) for P, e in zip(chosen, row) if e])
+        return products
+
+    def _oriented(self, powers: Powers) -> Powers:
+        """Below the bar goes what is closest to 1, so that the integral looks like the ODE's."""
+        solutions = self._findings.solutions
+
+        def distance_from_one(side: int) -> tuple[int, int, str]:
+            part = [(F, side * e) for F, e in powers if side * e > 0]
+            at_zero = sum(
+                e * degree_in_points(solutions, at_step_size_zero(solutions, F)) for F, e in part
+            )
+            degree = sum(e * degree_in_points(solutions, F) for F, e in part)
+            return at_zero, degree, " ".join(str(F) for F, _ in part)
+
+        return powers if distance_from_one(-1) <= distance_from_one(1) else inverted(powers)
+
+    def add_densities(self) -> None:
+        """Add those from Darboux polynomials; else, and if there is none yet, from wider ones."""
+        findings, jacobian = self._findings, self._search.jacobian
+        narrow = [P for P in self._usable() if not P.wide]
+        direct: list[Product] = [[(P, -1)] for P in narrow if P.exponents[1:] == jacobian[1:]]
+        for product in direct or _with_cofactor(narrow, jacobian):
+            findings.offer_density(self._powers(product), partial(self._density_proof, product))
+
+    def add_wide_density(self) -> None:
+        findings = self._findings
+        for P in [P for P in self._usable() if P.exponents[WEIGHT] == 1][:1]:
+            D = findings.solutions.denominator(proof_work(findings.limits.work))
+            if (size := D.number_of_terms()) > findings.limits.terms:
+                raise TooLargeError(f"a density has the factor 1/D, and D has {size:,} terms")
+            D = D // findings.solutions.scalar_content(D)
+            findings.offer_density(
+                [*self._powers([(P, -1)]), (D, -1)], partial(self._proof, [(P, 1)])
+            )
+
+    def _density_proof(self, product: Product) -> bool:
+        """The cofactors of the product multiply to the reciprocal of ``jacobian``, up to a sign."""
+        search, solutions = self._search, self._findings.solutions
+        if not self._proof(product):
+            return False
+        if not any(search.jacobian[FACTORS:]) and search.jacobian[JACOBIAN]:
+            return True
+        work = proof_work(self._findings.limits.work)
+        jacobian = as_powers(solutions.jacobian(work))
+        return solutions.is_one([*jacobian, *inverted(search.factored(search.jacobian))], work)
+
+
+def _simplest_first(rows: list[Element]) -> list[Element]:
+    """Change a basis of exponents so that later polynomials, which are longer, occur seldom."""
+
+    def weight(row: Element) -> tuple[int, list[int]]:
+        return row.norm(1), [abs(e) for e in reversed(row)]
+
+    for i, j in permutations(range(len(rows)), 2):
+        rows[i] = min(rows[i], rows[i] + rows[j], rows[i] - rows[j], key=weight)
+    return sorted(rows, key=lambda row: weight(row)[1])
+
+
+def _with_cofactor(found: Sequence[SemiInvariant], jacobian: Exponents) -> list[Product]:
+    """Return one short product, if there is any, whose cofactor is 1 over the Jacobian."""
+    simplest = list({P.exponents: P for P in reversed(found)}.values())
+    simplest.sort(key=found.index)
+    for count in range(1, len(simplest) + 1):
+        relations = _relations([jacobian, *(P.exponents for P in simplest[:count])])
+        if relations.nrows() and relations[0, 0] == 1:
+            # A heavy first column makes LLL shorten the one relation that has the Jacobian.
+            relations.rescale_col(0, 10**6)
+            row = next(row for row in relations.LLL() if row[0])
+            return [[(P, int(row[0].sign() * e)) for P, e in zip(simplest, row[1:]) if e]]
+    return []
+
+
+def _relations(vectors: Sequence[Exponents]) -> Matrix:
+    """Return, in echelon form, a basis of the integer combinations that leave only a sign."""
+    rows = [list(vector[SIGN + 1 :]) for vector in vectors]
+    return copy(
+        sage_matrix(ZZ, len(rows), len(rows[0]) if rows else 0, rows).left_kernel().matrix()
+    )
+
+
+def add_monomials(findings: Findings, integrals: bool, densities: bool) -> None:
+    """
+    Add the products of powers of coordinates that are integrals or densities, of any degree.
+
+    The logarithmic derivative of the condition is linear in the exponents.
+    """
+    sampler, solutions, limit = findings.sampler, findings.solutions, findings.limits.work
+    p, n, d = sampler.p, sampler.coordinates, sampler.map.dimension
+
+    def changes(other: Sampler, start: Coordinates) -> list[int]:
+        orbit = other.orbit(1, start)
+        ratios = [orbit[d + i] * pow(orbit[i], -1, other.p) % other.p for i in range(n)]
+        return [*ratios, other.jacobian(orbit)]
+
+    rows = []
+    for _ in range(n + 1 + SPARE_ROWS):
+        values = changes(sampler, start := sampler.point())
+        (slopes,) = sampler.derivatives(changes, start, [sampler.point()])
+        rows.append([slope * pow(value, -1, p) % p for slope, value in zip(slopes, values)])
+    for vector in null_space(matrix(rows, p)):
+        if not (fractions := short_fractions([vector.get(i, 0) for i in range(n + 1)], p)):
+            continue
+        multiple = lcm([fraction.denominator() for fraction in fractions])
+        exponents = [int(multiple * fraction) for fraction in fractions]
+        constant = prod(pow(value, e, p) for value, e in zip(values, exponents)) % p
+        if constant not in (1, p - 1):
+            continue
+        sign, one = 1 if constant == 1 else -1, solutions.flat.ring.one()
+        powers = [(one, 1), *((x, e) for x, e in zip(one.parent().gens(), exponents[:n]) if e)]
+        if exponents[n] == 0 and integrals:
+            powers = [(x, e * (1 if sign == 1 else 2)) for x, e in powers]
+            findings.offer_integral(powers, partial(prove_darboux, solutions, powers, [], limit))
+        elif exponents[n] == 1 and densities:
+            findings.offer_density(powers, partial(_is_density, findings, powers, sign))
+
+
+def _is_density(findings: Findings, rho: Powers, sign: int) -> bool:
+    return prove_density(findings.solutions, rho, sign, findings.limits.work)[1]

@@ -1,0 +1,197 @@
+"""An equation, its scheme and its Lagrangian, as blocks of a document and as JSON."""
+
+from collections.abc import Sequence
+from weakref import WeakKeyDictionary
+
+from ..algebra.rings import point_names
+from ..algebra.sparse import from_terms
+from ..algebra.types import Data, Element, Monomial, Polynomial, Terms
+from ..ode.equation import Equation
+from ..ode.jets import by_parts
+from ..ode.lagrangian import FOUND, FROM_POTENTIAL, GIVEN, Structure, sign
+from ..polarization.difference_equation import Sides
+from .blocks import Block, Equations, Paragraph, in_pairs
+from .json_text import text_of
+from .letters import Math, Spellings, derivative, distinct, plain, power, symbol
+from .notation import Formula, joined, linear_combination, matrix_of, product, spell
+
+_MOST_NAMED, _MOST_PRINTED_ROWS = 12, 10
+_spellings: WeakKeyDictionary[Equation, Spellings] = WeakKeyDictionary()
+
+
+def spellings_of(ode: Equation) -> Spellings:
+    """Spell the names of an equation and of its points, so that no two look alike on a page."""
+    if ode not in _spellings:
+        points = point_names(ode.variables, ode.span + 1)
+        _spellings[ode] = distinct([*ode.variables, *ode.parameters, ode.step_name, *points])
+    return _spellings[ode]
+
+
+def spell_monomial(
+    monomial: Monomial, variables: Sequence[str], spellings: Spellings | None = None
+) -> Math:
+    d, letters = len(variables), spellings or {}
+    factors = [(variables[v % d], v // d, e) for v, e in monomial]
+    return product(power(derivative(letters.get(x, x), a), e) for x, a, e in factors)
+
+
+def spell_jets(ode: Equation, F: Terms | Polynomial, expanded: bool = False) -> Formula:
+    """Spell a polynomial in x, x_t, ... with primes and dots."""
+    d, letters = ode.dimension, spellings_of(ode)
+    if isinstance(F, dict):
+        plain_variables = all(not e or e[-1][0] < d for e in F)
+        F = from_terms(ode.ring, F) if plain_variables else ode.in_jets(F)
+    names = enumerate(F.parent().variable_names()[d:], d)
+    jets = {name: derivative(letters[ode.variables[v % d]], v // d) for v, name in names}
+    return spell(F, {**letters, **jets}, ode.step_name, expanded)
+
+
+def listed(items: Sequence[str | Math]) -> list[str | Math]:
+    """Put commas between some items, and leave out the middle of a long list."""
+    long = len(items) > _MOST_NAMED
+    shown = [*items[:3], "...", items[-1]] if long else items
+    return [part for item in shown for part in (", ", item)][1:] + [
+        f" ({len(items)} in all)"
+    ] * long
+
+
+def ode_block(ode: Equation) -> Equations:
+    """The terms stay apart. An equation that is not solved for its highest derivative is 0 = P."""
+    rows = []
+    for i, side in enumerate(ode.right_sides):
+        highest = spell_monomial(ode.highest(i), ode.variables, spellings_of(ode))
+        formula = spell_jets(ode, ode.P[i] if side is None else side, expanded=True)
+        rows.append((plain("0") if side is None else highest, formula))
+    return Equations(rows)
+
+
+def scheme_block(ode: Equation, sides: Sequence[Sides]) -> Equations:
+    lefts = [_difference_quotient(ode, i, equation) for i, equation in enumerate(sides)]
+    rights = [spell(equation.right, spellings_of(ode)) for equation in sides]
+    return Equations(list(zip(lefts, rights)))
+
+
+def _difference_quotient(ode: Equation, i: int, sides: Sides) -> Math:
+    if not sides.coefficients:
+        return plain("0")
+    letters = spellings_of(ode)
+    points = [letters[f"{ode.variables[i]}_{j}"] for j in range(ode.span + 1)]
+    top = joined(linear_combination(reversed(list(zip(sides.coefficients, points)))))
+    step = power(letters[ode.step_name], ode.orders[i])
+    bottom = joined(linear_combination([(sides.divisor, step)]))
+    divisor = bottom.text if sides.divisor == 1 else f"({bottom.text})"
+    return Math(f"({top.text})/{divisor}", rf"\frac{{{top.latex}}}{{{bottom.latex}}}")
+
+
+def span_words(ode: Equation) -> list[str | Math]:
+    """Say the span, and why it exceeds the order."""
+    if ode.span == ode.order:
+        return [f"span {ode.span}"]
+    asked = "as asked; " * (ode.span > ode.least_span)
+    heaviest = spell_monomial(ode.heaviest, ode.variables, spellings_of(ode))
+    return [f"span {ode.span} ({asked}", heaviest, f" needs {ode.least_span + 1} points)"]
+
+
+def order_words(ode: Equation) -> str:
+    if len(set(ode.orders)) == 1:
+        return f"order {ode.order}"
+    return "orders " + "".join(map(str, listed(list(map(str, ode.orders)))))
+
+
+def scheme_title(ode: Equation) -> list[str | Math]:
+    return ["Polarization scheme of ", *span_words(ode), f" for the equation of {order_words(ode)}"]
+
+
+def reading_blocks(ode: Equation) -> list[Block]:
+    """Say what was made of the input: parameters, cleared denominators and canonical pairs."""
+    blocks: list[Block] = []
+    letters = spellings_of(ode)
+    if ode.parameters:
+        plural, names = "s" * (len(ode.parameters) > 1), [letters[p] for p in ode.parameters]
+        blocks.append(Paragraph([f"with the parameter{plural} ", *listed(names)]))
+    if pairs := [joined([letters[q], letters[p]], ", ") for q, p in canonical_pairs(ode)]:
+        names = [Math(f"({pair.text})", f"({pair.latex})") for pair in pairs]
+        blocks.append(Paragraph(["with the pairs (coordinate, momentum) = ", *listed(names)]))
+    for i, denominator in list(ode.cleared.items())[:_MOST_NAMED]:
+        name, factor = letters[ode.variables[i]], joined(spell_jets(ode, denominator))
+        blocks.append(Paragraph(["after multiplying the equation for ", name, " by ", factor]))
+    if len(ode.cleared) > _MOST_NAMED:
+        blocks.append(Paragraph("and the others by their denominators"))
+    return blocks
+
+
+def canonical_pairs(ode: Equation) -> list[tuple[str, str]]:
+    """Return the pairs of a Hamiltonian, or of a potential of odd order, if K is made of pairs."""
+    if not (ode.given and ode.given.origin == FROM_POTENTIAL and ode.order % 2 and ode.structure):
+        return []
+    K = ode.structure.K
+    pairs = sorted(place for place, entry in K.items() if entry == 1)
+    if len(K) != 2 * len(pairs) or sorted(sum(pairs, ())) != list(range(ode.dimension)):
+        return []
+    return [(ode.variables[q], ode.variables[p]) for q, p in pairs]
+
+
+def shown_lagrangian(ode: Equation) -> Terms:
+    """Return L as it was given, or else with its lowest derivatives."""
+    lagrangian = ode.require_lagrangian("Lagrangian")
+    return lagrangian.L if lagrangian.origin == GIVEN else by_parts(lagrangian.L, ode.dimension)
+
+
+def _rows_of_K(ode: Equation, structure: Structure) -> list[list[Element]]:
+    indices, zero = range(ode.dimension), ode.coefficients.zero()
+    return [[structure.K.get((i, j), zero) for j in indices] for i in indices]
+
+
+def equation_data(ode: Equation) -> dict[str, Data]:
+    """Return the ODE as it stands in every JSON report."""
+    structure = ode.structure
+
+    def with_primes(F: Terms) -> str:
+        return joined(spell_jets(ode, F, expanded=True)).text
+
+    return {
+        "order": ode.order,
+        "orders": list(ode.orders),
+        "span": ode.span,
+        "variables": list(ode.variables),
+        "parameters": list(ode.parameters),
+        "step_name": ode.step_name,
+        "ode": list(map(with_primes, ode.P)),
+        "cleared": {ode.variables[i]: with_primes(F) for i, F in ode.cleared.items()},
+        "vector_field": ode.f and [text_of(from_terms(ode.ring, f)) for f in ode.f],
+        "lagrangian": ode.lagrangian and with_primes(shown_lagrangian(ode)),
+        "potential": structure and text_of(from_terms(ode.ring, structure.U)),
+        "K": structure and [list(map(text_of, row)) for row in _rows_of_K(ode, structure)],
+        "pairs": list(map(list, canonical_pairs(ode))) or None,
+    }
+
+
+def equation_blocks(ode: Equation) -> list[Block]:
+    return [ode_block(ode), *reading_blocks(ode)]
+
+
+def structure_rows(ode: Equation) -> list[tuple[Math, Formula]]:
+    """Return U, and K as a matrix or by its entries that are not zero."""
+    structure, letters = ode.require_structure("potential"), spellings_of(ode)
+    rows = [(plain("U"), spell_jets(ode, structure.U))]
+    if ode.dimension <= _MOST_PRINTED_ROWS:
+        cells = [[joined(spell(k, letters)) for k in row] for row in _rows_of_K(ode, structure)]
+        return [*rows, (plain("K"), [matrix_of(cells)])]
+    entries = sorted(structure.K.items())
+    return rows + [(symbol(f"K_{i + 1}_{j + 1}"), spell(k, letters)) for (i, j), k in entries]
+
+
+def origin_blocks(ode: Equation) -> list[Block]:
+    """Return K and U, or the Lagrangian, if there is either."""
+    known = ode.lagrangian or ode.structure
+    if known is None:
+        return []
+    origin = "found from the equations" if known.origin == FOUND else "as given"
+    if ode.structure and known.origin != GIVEN:
+        minus = "-" if sign(ode.order) < 0 else ""
+        words = f"Here f = {minus}K grad U, {origin}:"
+        zeros = [Paragraph("The other entries of K are zero.")]
+        long = ode.dimension > _MOST_PRINTED_ROWS
+        return [Paragraph(words), in_pairs(structure_rows(ode)), *zeros * long]
+    L = Equations([(plain("L"), spell_jets(ode, shown_lagrangian(ode)))])
+    return [Paragraph(f"Its Lagrangian, {origin}, is"), L]

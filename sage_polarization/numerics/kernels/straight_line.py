@@ -1,0 +1,185 @@
+"""
+The steps of a small system as straight-line code, traced from the exact scheme.
+
+The solve does not pivot, so units cannot affect it. Instead every step is checked: no pivot may
+be small beside its terms or huge beside the mass, and each row's residual must be rounding.
+"""
+
+from collections.abc import Callable, Sequence
+from functools import lru_cache
+
+from ...algebra.linear import Row
+from ...algebra.sparse import total
+from ...algebra.types import Array, Element, Scalar
+from ...polarization.difference_equation import DifferenceEquation
+from ..precision import finite, rounded
+from ..slots import Slots, advanced
+from ..solvers.refinement import Limits
+from .compiling import jit
+from .tracing import Program, Value
+
+_LOOP = """
+def run(state, c, sizes, out, row, wait, every, phase, steps, slack, tolerance, tiny, infinity):
+    {load}
+    done = 0
+    {opening}:
+        while done < steps:
+            {body}
+            if not ({conditions}):
+                break
+            if wait == 0:
+                {keep}
+                row += 1
+                wait = every
+            wait -= 1
+            {advance}
+            done += 1
+    {closing}
+    {store}
+    return done
+"""
+
+
+class TracedKernel:
+    """``sizes`` are the substeps, which take turns. ``length`` counts the operations of one."""
+
+    def __init__(
+        self,
+        equation: DifferenceEquation,
+        sizes: Sequence[Scalar],
+        limits: Limits,
+        bits: int,
+        compiled: bool,
+    ) -> None:
+        step = _Step(equation, sizes, compiled)
+        self._source, self.length, self.compiled = step.source, len(step.program.lines), compiled
+        self._numbers = [finite(rounded(given, bits)) for given in (step.program.constants, sizes)]
+        self._limits = limits.slack, limits.tolerance, limits.tiny, limits.infinity
+
+    def __call__(self, state: Array, out: Array, *counters: int) -> int:
+        """
+        Take steps until one is in doubt, and return how many were taken.
+
+        The counters are ``row, wait, every, phase, steps``: the slots go to this row of ``out``
+        after ``wait`` steps and to the next after ``every``, and ``phase`` is the first substep.
+        """
+        run = _loop(self._source, self.compiled)
+        if self.compiled:
+            return run(state, *self._numbers, out, *counters, *self._limits)
+        slots = state.tolist()  # Python's floats are quicker than NumPy's
+        done = run(slots, *(a.tolist() for a in self._numbers), out, *counters, *self._limits)
+        state[:] = slots
+        return done
+
+
+class _Step:
+    def __init__(
+        self, equation: DifferenceEquation, sizes: Sequence[Scalar], compiled: bool
+    ) -> None:
+        n, d, orders = equation.span, equation.dimension, equation.ode.orders
+        self.program = program = Program()
+        self.slack, self.tolerance = Value(program, "slack"), Value(program, "tolerance")
+        h = sizes[0] if len(sizes) == 1 else program.assign("sizes[phase]")
+        columns = [[Value(program, f"s{k * d + i}") for k in range(n)] for i in range(d)]
+        self._assemble(equation, Slots([[*slots, 0] for slots in columns], orders, h), h)
+        unknowns = self._by_cramer() if d == 2 else self._by_elimination()
+        if d > 1:
+            self._check_residuals(unknowns)
+        kept = [[*slots, program.value(u)] for slots, u in zip(columns, unknowns)]
+        later = [advanced(slots, m, h) for slots, m in zip(kept, orders)]
+        program.require(f"{abs(total(c for slots in later for c in slots[:n]))} < infinity")
+
+        def numbered(values: list[list[Value]]) -> list[tuple[int, Value]]:
+            return [(k * d + i, values[i][k]) for k in range(n + 1) for i in range(d)]
+
+        state, inner = range((n + 1) * d), "\n" + " " * 12
+        loads = [f"c{k} = c[{k}]" for k in range(len(program.constants))]
+        moves = [f"{', '.join(f's{k}' for k in state)} = "]
+        moves[0] += ", ".join(str(c) for _, c in numbered(later))
+        if len(sizes) > 1:
+            moves.append(f"phase = phase + 1 if phase < {len(sizes) - 1} else 0")
+        self.source = _LOOP.format(
+            load="\n    ".join(loads + [f"s{k} = state[{k}]" for k in state]),
+            # Python raises at a pivot that is zero, where compiled code goes on to the conditions.
+            opening="if steps" if compiled else "try",
+            closing="" if compiled else "except ZeroDivisionError: pass",
+            conditions=(" & " if compiled else " and ").join(program.conditions),
+            body=inner.join(program.lines),
+            keep=f"{inner}    ".join(f"out[row, {k}] = {c}" for k, c in numbered(kept)),
+            advance=inner.join(moves),
+            store="\n    ".join(f"state[{k}] = s{k}" for k in state),
+        )
+
+    def _assemble(self, equation: DifferenceEquation, window: Slots, h: Element) -> None:
+        """Find B u = b, the ``mass`` on its diagonal, and ``bounds`` for the terms there."""
+        pol, n, orders = equation.residual, equation.span, equation.ode.orders
+        tables, value = pol.tables(window, n), self.program.value
+        last = pol.absorb(tables, {a: window.difference(a, n - a) for a in pol.orders})
+        self.b = pol.over(lambda c: -c).values(last)
+        self.B, self.mass, self.bounds = list[Row](), list[Element](), list[Element]()
+        for j, row in enumerate(pol.rows):
+            terms: dict[int, list[Element]] = {j: []}
+            leading = []
+            for k, c in row:
+                for a, i, rest in pol.divisors[k]:
+                    power = orders[i] - a
+                    term = (c * h**power if power else c) * tables[n - a][rest]
+                    terms.setdefault(i, []).append(term)
+                    leading += [term] if (i, power) == (j, 0) else []
+            self.B.append({i: value(_sum(parts)) for i, parts in terms.items()})
+            self.mass.append(abs(total(leading)))
+            self.bounds.append(_sum([abs(term) for term in terms[j]]))
+
+    def _check_pivot(self, pivot: Value, bound: Element, mass: Element) -> None:
+        least = self.tolerance * bound
+        self.program.require(f"{least} < {abs(pivot)}")
+        if len(self.b) > 1:  # a stiff variable's rounding errors would drive the others
+            self.program.require(f"{least} < {self.program.value(mass)}")
+
+    def _by_cramer(self) -> list[Element]:
+        """In two variables this is as accurate as elimination, and has one division to wait for."""
+        (a, b), (c, d) = ([row.get(j, 0) for j in range(2)] for row in self.B)
+        (f, g), D = self.b, a * d - b * c
+        self._check_pivot(
+            D, self.bounds[0] * self.bounds[1] + abs(b * c), self.mass[0] * self.mass[1]
+        )
+        return [(d * f - b * g) / D, (a * g - c * f) / D]
+
+    def _by_elimination(self) -> list[Element]:
+        rows, side, bounds = [dict(row) for row in self.B], list(self.b), list(self.bounds)
+        pivots = []
+        for k, row in enumerate(rows):
+            pivots.append(pivot := row.pop(k))
+            self._check_pivot(pivot, bounds[k], self.mass[k])
+            for i in (i for i in range(k + 1, len(rows)) if k in rows[i]):
+                multiple = rows[i].pop(k) / pivot
+                side[i] = side[i] - multiple * side[k]
+                for j, entry in row.items():
+                    rows[i][j] = rows[i].get(j, 0) - multiple * entry
+                if i in row:  # what this pivot has lost, that one inherits
+                    bounds[i] = bounds[i] + abs(multiple * row[i] * (bounds[k] / pivot))
+        for k in reversed(range(len(rows))):
+            side[k] = (side[k] - total(entry * side[j] for j, entry in rows[k].items())) / pivots[k]
+        return side
+
+    def _check_residuals(self, unknowns: list[Element]) -> None:
+        value = self.program.value
+        for row, b in zip(self.B, self.b):
+            if len(row) > 1 or len(self.b) == 2:
+                terms = [entry * unknowns[j] for j, entry in row.items()]
+                allowed = self.slack * total(map(abs, terms)) + Value(self.program, "tiny")
+                self.program.require(f"{abs(value(b - total(terms)))} <= {allowed}")
+
+
+def _sum(terms: list[Element]) -> Element:
+    """Add the exact numbers first, which costs no operation."""
+    exact = sum(term for term in terms if not isinstance(term, Value))
+    return total(term for term in terms if isinstance(term, Value)) + exact
+
+
+@lru_cache(maxsize=16)
+def _loop(source: str, compiled: bool) -> Callable[..., int]:
+    """Return the function that a kernel's source defines. The source holds no text of a user's."""
+    namespace: dict[str, Callable[..., int]] = {}
+    exec(source, namespace)
+    return jit(namespace["run"]) if compiled else namespace["run"]

@@ -1,0 +1,223 @@
+"""
+The differential equation P = 0: the one value from which everything else is made.
+
+It is held as terms, and Sage's rings are made only on demand, since a term of a ring takes
+room for every variable.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from sage.rings.rational_field import QQ
+
+from ..algebra.linear import inverse
+from ..algebra.rings import FlatRing, jet_names, polynomial_ring, rational_functions, value_at
+from ..algebra.sparse import Key, from_terms, mapped
+from ..algebra.types import Monomial, Polynomial, Ring, Scalar, Terms
+from ..support.errors import InputError, NotApplicableError
+from .casimirs import find_singular_structure
+from .jets import highest_order, negated, weight
+from .lagrangian import FOUND, Lagrangian, Structure, sign
+from .multiplier import NONE, find_lagrangian
+from .names import check_derived_names, check_names
+from .source import Source
+
+
+@dataclass(frozen=True, eq=False)
+class Equation:
+    """
+    ``P[i]`` is the equation of variable i, in the numbering of ``algebra.jets``.
+
+    ``known`` is a Lagrangian, or K and U if K is singular; without it one is sought when needed.
+    ``cleared[i]`` is the denominator that equation i was multiplied by.
+    """
+
+    variables: tuple[str, ...]
+    parameters: tuple[str, ...]
+    P: tuple[Terms, ...]
+    step_name: str = "epsilon"
+    asked_span: int | None = None
+    known: Lagrangian | Structure | None = None
+    cleared: Mapping[int, Terms] = field(default_factory=dict)
+    source: Source | None = None
+
+    def __post_init__(self) -> None:
+        check_names(self.variables, self.parameters, self.step_name)
+        order = self.order
+        if isinstance(self.known, Lagrangian):
+            order = max(order, highest_order(self.known.L, self.dimension))
+        check_derived_names(self.variables, (*self.parameters, self.step_name), order, self.span)
+
+    @property
+    def dimension(self) -> int:
+        return len(self.variables)
+
+    @cached_property
+    def monomials(self) -> set[Monomial]:
+        return set[Monomial]().union(*self.P)
+
+    @cached_property
+    def orders(self) -> tuple[int, ...]:
+        return orders_in(self.monomials, self.dimension)
+
+    @cached_property
+    def order(self) -> int:
+        return max(self.orders)
+
+    @cached_property
+    def heaviest(self) -> Monomial:
+        """A monomial that needs the most points."""
+        return max(self.monomials, key=lambda e: (weight(e, self.dimension), e))
+
+    @cached_property
+    def least_span(self) -> int:
+        return weight(self.heaviest, self.dimension) - 1
+
+    @property
+    def span(self) -> int:
+        return self.asked_span or self.least_span
+
+    @cached_property
+    def coefficients(self) -> Ring:
+        """The field QQ(parameters)."""
+        return rational_functions(self.parameters)
+
+    @cached_property
+    def ring(self) -> Ring:
+        return polynomial_ring(self.coefficients, self.variables)
+
+    @cached_property
+    def jets(self) -> FlatRing:
+        """The rings in x, x', ..., x^(order)."""
+        return FlatRing(jet_names(self.variables, self.order), self.parameters)
+
+    def in_jets(self, F: Terms) -> Polynomial:
+        """Return F in ``jets``, or in a ring with more derivatives if F has more."""
+        order = highest_order(F, self.dimension)
+        if order <= self.order:
+            return from_terms(self.jets.tower, F)
+        return from_terms(polynomial_ring(self.coefficients, jet_names(self.variables, order)), F)
+
+    def highest(self, i: int) -> Monomial:
+        """The highest derivative of variable i."""
+        return ((self.orders[i] * self.dimension + i, 1),)
+
+    @cached_property
+    def right_sides(self) -> list[Terms | None]:
+        """For each equation that is solved for its highest derivative, what that equals."""
+        tops = {self.highest(i)[0][0] for i in range(self.dimension)}
+        leading = {e for e in self.monomials if any(v in tops for v, _ in e)}
+        sides: list[Terms | None] = []
+        for i, equation in enumerate(self.P):
+            top = self.highest(i)
+            solved = equation.keys() & leading == {top} and equation[top] == 1
+            sides.append({e: -c for e, c in equation.items() if e != top} if solved else None)
+        return sides
+
+    @cached_property
+    def f(self) -> list[Terms] | None:
+        """The vector field, if the equation is x^(m) = f(x) with a polynomial f of any degree."""
+        d = self.dimension
+        with_derivatives = sum(1 for e in self.monomials if e and e[-1][0] >= d)
+        if with_derivatives > d or len(set(self.orders)) > 1:
+            return None
+        sides = [side for side in self.right_sides if side is not None]
+        return sides if len(sides) == d else None
+
+    @property
+    def in_the_paper(self) -> bool:
+        """Whether the scheme is the paper's: x^(m) = f(x) on m+1 points."""
+        return self.span == self.order and self.f is not None
+
+    @cached_property
+    def _conservative(self) -> Lagrangian | Structure | str:
+        found = self.known or find_lagrangian(self.P, self.orders, self.coefficients)
+        if found == NONE and self.span == 1 and self.f is not None:
+            return find_singular_structure(self.f, self.ring)
+        return found
+
+    @property
+    def lagrangian(self) -> Lagrangian | None:
+        return self._conservative if isinstance(self._conservative, Lagrangian) else None
+
+    @cached_property
+    def structure(self) -> Structure | None:
+        """The paper's view of the Lagrangian, or a singular K with its U."""
+        if isinstance(self._conservative, Structure):
+            return self._conservative
+        if self.f is None or self.lagrangian is None:
+            return None
+        d, m, L = self.dimension, self.order, self.lagrangian.L
+        M = mapped(self.lagrangian.multiplier, lambda entry: sign(m) * entry)
+        U = negated({e: c for e, c in L.items() if not e or e[-1][0] < d})
+        return Structure(inverse(M, d, self.coefficients.one()) or {}, U, self.lagrangian.origin)
+
+    @property
+    def reason(self) -> str:
+        """Why there is no Lagrangian."""
+        found, m, d = self._conservative, self.order, self.dimension
+        if not isinstance(found, str):
+            return "K is singular, so there is no Lagrangian"
+        if self.f is None or found != NONE:
+            cleared = found == NONE and bool(self.cleared)
+            return f"{found}, once their denominators are cleared" if cleared else found
+        kind = "skew-symmetric" if m % 2 else "symmetric"
+        reason = f"f is not K grad U for any constant invertible {kind} K"
+        if m * d % 2:
+            reason += f", as there is none in the odd dimension {d}"
+        if self.span == 1:
+            reason += (
+                "; no singular one was found, and discretize() takes one as K=, with potential="
+            )
+        return reason
+
+    @property
+    def given(self) -> Lagrangian | Structure | None:
+        """What the user gave beside the equations."""
+        return self.known if self.known and self.known.origin != FOUND else None
+
+    def at(self, values: Sequence[int]) -> "Equation":
+        """Return the same P and L at generic values of the parameters, with nothing rescaled."""
+        point = list(map(QQ, values))
+
+        def fixed(coefficients: Mapping[Key, Scalar]) -> dict[Key, Scalar]:
+            return mapped(coefficients, lambda c: value_at(c, point, QQ))
+
+        known: Lagrangian | Structure | None = None
+        if found := self.lagrangian:
+            known = Lagrangian(fixed(found.L), fixed(found.multiplier), found.origin)
+        elif singular := self.structure:
+            known = Structure(fixed(singular.K), fixed(singular.U), singular.origin)
+        return Equation(
+            self.variables, (), tuple(map(fixed, self.P)), self.step_name, self.span, known
+        )
+
+    def require_lagrangian(self, what: str) -> Lagrangian:
+        if self.lagrangian is None:
+            raise NotApplicableError(f"there is no {what}: {self.reason}")
+        return self.lagrangian
+
+    def require_structure(self, what: str) -> Structure:
+        if self.structure is None:
+            self.require_lagrangian(what)
+            raise NotApplicableError(
+                f"there is no {what}, since the equation is not x^(m) = f(x); see lagrangian()"
+            )
+        return self.structure
+
+    def require_numbers(self) -> None:
+        if self.parameters:
+            raise InputError(
+                f"the parameters {', '.join(self.parameters)} have no values; set them with "
+                "specialize() (--set in the shell)"
+            )
+
+
+def orders_in(monomials: Sequence[Monomial] | set[Monomial], d: int) -> tuple[int, ...]:
+    """Return the highest derivative of each variable."""
+    orders = [0] * d
+    for monomial in monomials:
+        for v, _ in monomial:
+            orders[v % d] = max(orders[v % d], v // d)
+    return tuple(orders)

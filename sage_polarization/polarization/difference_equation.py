@@ -1,0 +1,189 @@
+"""The difference equation R(x_0..x_n) = pol P = 0 of an ODE P = 0, as a birational map."""
+
+from collections.abc import Iterable, Sequence
+from functools import cached_property
+from math import comb, gcd, lcm, prod
+from random import Random
+from typing import NamedTuple, cast
+
+from sage.rings.rational_field import QQ
+
+from ..algebra.linear import blocks_of_unknowns
+from ..algebra.modular.points import RandomPoint, prime_field
+from ..algebra.rings import points_of
+from ..algebra.sparse import degree, dot, evaluate, mapped, terms
+from ..algebra.types import Data, Point, Polynomial, Quotient, Ring, Scalar, Terms
+from ..maps.expanded import ExpandedMap
+from ..maps.map import Map, Split
+from ..ode.equation import Equation
+from ..support.limits import require_room
+from .pol import Polarization, Window, stencil
+from .step import SchemeStep
+
+_PRIMES = 2**61 - 1, 2**89 - 1, 2**127 - 1
+_LONGEST_PERIOD = 6
+
+
+class Sides(NamedTuple):
+    """
+    One equation of the scheme as it is printed, ``left = right``.
+
+    If it is solved for a highest derivative, ``left`` is a difference quotient, with these
+    ``coefficients`` of x_0..x_n and this ``divisor`` beside the power of the step size. Else it
+    is 0.
+    """
+
+    left: Polynomial
+    right: Polynomial
+    coefficients: Sequence[int] = ()
+    divisor: int = 1
+
+
+class DifferenceEquation(Map):
+    step_name: str
+
+    def __init__(self, ode: Equation) -> None:
+        super().__init__(ode.variables, ode.span, ode.parameters, ode.step_name)
+        self.ode = ode
+
+    def polarization(self, polynomials: Sequence[Terms]) -> Polarization:
+        return Polarization(polynomials, self.span + 1, self.dimension)
+
+    @cached_property
+    def residual(self) -> Polarization:
+        return self.polarization(self.ode.P)
+
+    def step(self, ring: Ring, split: Split, epsilon: Quotient | None) -> SchemeStep:
+        assert epsilon is not None
+        return SchemeStep.over(ring, self.residual, split, epsilon)
+
+    def flat_step(self, size: int) -> SchemeStep:
+        return cast(SchemeStep, super().flat_step(size)).with_integers()
+
+    @property
+    def ring(self) -> Ring:
+        return self.window(self.span + 1).tower
+
+    @property
+    def epsilon(self) -> Scalar:
+        return self.ring.base_ring().gen(0)
+
+    @property
+    def points(self) -> list[Point]:
+        return points_of(self.ring, self.dimension, self.span + 1)
+
+    def in_ring(self, scalar: Scalar) -> Polynomial:
+        return self.ring(self.ring.base_ring()(scalar))
+
+    def expanded(self, pol: Polarization) -> list[Polynomial]:
+        """Return polarizations in n+1 points as elements of ``ring``."""
+        size, instead = sum(pol.expanded_terms()), "evaluate it with step() or orbit()"
+        require_room("the scheme", size, (self.span + 1) * self.dimension, instead)
+        divided = pol.over(self.in_ring).divided(self.in_ring(~self.epsilon))
+        return [self.ring(value) for value in divided.at(Window(self.points))]
+
+    @cached_property
+    def residuals(self) -> list[Polynomial]:
+        return self.expanded(self.residual)
+
+    def sides(self) -> list[Sides]:
+        ode, n, result = self.ode, self.span, []
+        given = [P if side is None else side for P, side in zip(ode.P, ode.right_sides)]
+        for i, right in enumerate(self.expanded(self.polarization(given))):
+            if ode.right_sides[i] is None:
+                result.append(Sides(self.ring.zero(), right))
+                continue
+            m, coefficients = ode.orders[i], [0] * (n + 1)
+            for start in range(places := n - m + 1):
+                for j, c in enumerate(stencil(m), start):
+                    coefficients[j] += c
+            top = dot(coefficients, [point[i] for point in self.points])
+            left = top * self.in_ring(~(places * self.epsilon**m))
+            result.append(Sides(left, right, coefficients, places))
+        return result
+
+    def denominator(self, expanded: ExpandedMap) -> Quotient:
+        """
+        Return D = det B, with column i of B times (n - m_i + 1) epsilon^m_i, for the order m_i.
+
+        That makes the part of B that comes from a solved highest derivative the identity.
+        """
+        D, step, orders = expanded.determinant, self.flat_step(self.span), self.ode.orders
+        epsilon = expanded.direction * expanded.flat.gen(self.step_name)
+        scale = step.scale**self.dimension / prod(self.span - m + 1 for m in orders)
+        excess = sum(orders) - sum(step.poles)
+        return (D * epsilon**excess, scale) if excess > 0 else (D, scale * epsilon**-excess)
+
+    @cached_property
+    def regular_point(self) -> dict[str, Data] | None:
+        """Integer points and scalars at which det B is not zero modulo a prime, if any."""
+        random = Random(0)
+        for p in _PRIMES:
+            at = RandomPoint(self.scalars, prime_field(p), random, below=10**9)
+            points = tuple(tuple(at.draw(self.dimension)) for _ in range(self.span))
+            try:
+                step = self.step_at(at.field, at.values)
+            except ZeroDivisionError:
+                continue
+            if step.new_point([list(map(at.field, point)) for point in points]):
+                return {"points": points, "scalars": mapped(at.values, int), "prime": p}
+        return None
+
+    def terms_of_equations(self) -> int:
+        return sum(self.residual.expanded_terms())
+
+    def terms_of_determinant(self) -> int:
+        return self._terms_of_minors(range(self.dimension))
+
+    def terms_of_new_point(self) -> int:
+        blocks = blocks_of_unknowns(self.residual.variables()).items()
+        return sum((len(wanted) + 1) * self._terms_of_minors(block) for block, wanted in blocks)
+
+    def _terms_of_minors(self, block: Iterable[int]) -> int:
+        """Bound the terms of any of Cramer's determinants for the rows ``block`` of a step."""
+        R, n = self.residual, self.span
+        poles, rows = R.poles(), list(block)
+        r, row_terms, total_degree, scalars = len(rows), [], 1, set()
+        for i in rows:
+            sizes = []
+            for k, c in R.rows[i]:
+                monomials = [()] if c in QQ else list(terms(c.numerator()))
+                scalars |= {
+                    (monomial, c.denominator() if monomial else 1) for monomial in monomials
+                }
+                sizes.append(R.terms_of(R.monomials[k]) * len(monomials))
+            row_terms.append(sum(sizes))
+            total_degree += max(degree(R.monomials[k]) for k, _ in R.rows[i]) - 1
+        # A determinant has degree at most r in each point, and the step size comes in strides.
+        in_points = min(comb(2 * r, r) ** n, comb(total_degree + n * r, total_degree))
+        stride = gcd(*(pole for i in rows for pole in poles[i]))
+        in_step_size = sum(max(poles[i]) for i in rows) // stride + 1
+        in_parameters = comb(len(scalars | {((), 1)}) - 1 + r, r)
+        return min(prod(row_terms), in_points * in_step_size * in_parameters)
+
+    def periods(self) -> list[int]:
+        """The extra modes of a wide scheme turn by roots of unity, and so return."""
+        period = lcm(*(self.span - m + 1 for m in self.ode.orders))
+        return [1, period] if 1 < period <= _LONGEST_PERIOD else [1]
+
+    def has_positive_cofactors(self) -> bool:
+        """As the step size tends to 0 the paper's map tends to a shear, where cofactors are 1."""
+        return self.ode.in_the_paper
+
+    def multipliers_of(self, G: Polynomial) -> list[Scalar] | None:
+        """Only a linear G in x_0..x_(n-1) is tried."""
+        n, x = self.span, self.points
+        if G.degree() > 1 or any(G.monomial_coefficient(c) for c in x[n]):
+            return None
+        # The change has x_n where G has x_(n-1), and a solved residual of order m has
+        # x_n / ((n - m + 1) epsilon^m).
+        multipliers = [
+            G.monomial_coefficient(c) * (n - m + 1) * self.epsilon**m
+            for c, m in zip(x[n - 1], self.ode.orders)
+        ]
+        shifted = evaluate(mapped(terms(G), self.ring), self.ring.gens()[self.dimension :])
+        return multipliers if shifted - G == dot(multipliers, self.residuals) else None
+
+    def least_characteristic(self) -> int:
+        """Polarization in n+1 points divides by (n+1)!."""
+        return self.span + 2

@@ -1,0 +1,125 @@
+"""
+Deciding whether a user's own G(x_0..x_n) is conserved, or a user's own rho is a density.
+
+A counterexample is sought first, since that is quick. Without one, the claim is expanded. The
+independent check must agree with the outcome, whether that is "proved" or "refuted".
+"""
+
+from collections.abc import Callable
+from math import inf
+
+from ..algebra.expansion import as_powers
+from ..algebra.types import Element, Polynomial, Quotient
+from ..maps.map import Map
+from ..selfcheck.map import MapCheck
+from ..support.errors import InputError, SelfCheckError, TooLargeError
+from .counterexamples import Witness, counterexample, density_samples
+from .invariance import prove_conserved, prove_density
+from .solutions import Solutions
+from .verdict import PROVED, REFUTED, UNDECIDED, Verdict, set_aside
+
+_WORK_FOR_A_HINT = 5_000_000  # products of terms; a refutation should come at once
+
+Refutation = Callable[[Quotient], Witness | None]
+Proof = Callable[[Quotient, float], Verdict]  # within so many products of terms
+Shortcut = Callable[[Polynomial], Verdict | None]  # may know why a polynomial is conserved
+
+
+def verify_conserved(
+    Psi: Map, G: Quotient, check: MapCheck, shortcut: Shortcut = lambda G: None
+) -> Verdict:
+    """``G`` is in the flat ring of x_0..x_n."""
+    flat = Psi.window(Psi.span + 1)
+
+    def refutation(G: Quotient) -> Witness | None:
+        if witness := counterexample(Psi, G):
+            check.counterexample(G, witness, is_density=False)
+        return witness
+
+    def proof(G: Quotient, limit: float) -> Verdict:
+        verdict = None
+        if not any(str(name) in flat.variables for name in G[1].variables()):
+            polynomial = flat.polynomial(*G)
+            verdict = shortcut(polynomial) or _by_the_equations(Psi, polynomial)
+        if verdict is None:
+            route, holds = prove_conserved(Solutions(Psi), as_powers(G), limit)
+            method = f"{route}, and expanded the change of the quantity to zero."
+            identity = "G(x_1..x_(n+1)) = G(x_0..x_n) on solutions"
+            verdict = _judged(holds, method, identity, quantity=flat.fraction(*G))
+        check.conserved(G, bool(verdict))
+        return verdict
+
+    return _decided(Psi, G, "quantity", refutation, proof)
+
+
+def verify_density(Psi: Map, rho: Quotient, check: MapCheck) -> Verdict:
+    """``rho`` is in the flat ring of x_0..x_n, and does not depend on x_n."""
+    if not rho[0]:
+        raise InputError("a density cannot be zero; give a nonzero rational function")
+
+    def refutation(rho: Quotient) -> Witness | None:
+        samples = density_samples(Psi, rho)
+        if witness := next((s for s in samples if abs(s["before"]) != abs(s["after"])), None):
+            check.counterexample(rho, witness, is_density=True)
+        return witness
+
+    def proof(rho: Quotient, limit: float) -> Verdict:
+        ratios = (s["after"] / s["before"] for s in density_samples(Psi, rho) if s["before"])
+        sign = int(next(ratios, 1))
+        route, holds = prove_density(Solutions(Psi), as_powers(rho), sign, limit)
+        check.density(rho, [sign] if holds else [1, -1], holds)
+        identity = f"rho(Psi) det DPsi = {'-' * (sign < 0)}rho"
+        reverses = ", which keeps the density in absolute value" * (sign < 0)
+        density = Psi.window(Psi.span + 1).fraction(*rho)
+        method = f"{route}, and expanded the identity {identity}{reverses}."
+        return _judged(holds, method, identity, density=density, sign=sign)
+
+    return _decided(Psi, rho, "density", refutation, proof)
+
+
+def _by_the_equations(Psi: Map, G: Polynomial) -> Verdict | None:
+    if (multipliers := Psi.multipliers_of(G)) is None:
+        return None
+    method = "Expanded the change of the quantity: it is a combination of the residuals."
+    return Verdict(PROVED, method, {"quantity": G, "multipliers": tuple(multipliers)})
+
+
+def _judged(holds: bool, method: str, identity: str, **evidence: Element) -> Verdict:
+    if holds:
+        return Verdict(PROVED, method, {"checked": (identity,), **evidence})
+    return Verdict(
+        REFUTED, f"This exact check failed: {identity}.", {"failed": identity, **evidence}
+    )
+
+
+def _decided(Psi: Map, F: Quotient, what: str, refutation: Refutation, proof: Proof) -> Verdict:
+    try:
+        if (witness := refutation(F)) is None:
+            return proof(F, inf)
+    except TooLargeError as error:
+        method = "No counterexample was found, and the proof is too large to expand."
+        return Verdict(UNDECIDED, method, {"size": str(error)})
+    except SelfCheckError as error:
+        return set_aside(error)
+    method = f"The {what} changes along a solution computed in exact arithmetic."
+    return Verdict(REFUTED, method + _hint(Psi, F, refutation, proof), witness)
+
+
+def _hint(Psi: Map, F: Quotient, refutation: Refutation, proof: Proof) -> str:
+    """Some papers step by 2 epsilon, and a formula copied from one is then off by that factor."""
+    if not (name := Psi.step_name):
+        return ""
+    ring, epsilon = F[0].parent(), Psi.window(Psi.span + 1).gen(name)
+    changes = {"halved": (epsilon / 2, f"{name}/2"), "doubled": (2 * epsilon, f"2*{name}")}
+    for changed, (step, spelt) in changes.items():
+        other = ring(F[0].subs({epsilon: step})), ring(F[1].subs({epsilon: step}))
+        try:
+            if other == F or refutation(other) or not proof(other, _WORK_FOR_A_HINT):
+                continue
+            how = "it is proved to be conserved"
+        except TooLargeError:
+            how = "it is conserved at the points tried, though too large to decide here"
+        except (InputError, SelfCheckError):
+            continue
+        return f" With the step size {changed} in it ({spelt} for {name}), {how}."
+    return ""

@@ -1,0 +1,95 @@
+"""
+The four claims for one scheme: birationality, conservation, volume and the continuous limit.
+
+A small scheme is proved by expanding identities between the very polynomials that the user gets.
+For a large one the hypotheses of a theorem are checked. The claims are theorems, so an identity
+that fails shows a bug in the package and no fault in the user's equation. ``Claims.verdict``
+therefore reports it as undecided, and never as refuted.
+"""
+
+from functools import cached_property
+
+from ..algebra.types import Polynomial
+from ..polarization.conserved_quantity import SingularQuantity
+from ..polarization.discretization import Discretization
+from .by_expansion import ByExpansion
+from .by_theorem import ByTheorem, is_even
+from .continuous_limit import limit_by_series, series_work
+from .counterexamples import different_determinants
+from .verdict import NOT_APPLICABLE, PROVED, UNDECIDED, Verdict, as_a_bug
+
+CLAIMS = ("birationality", "conservation", "volume", "limit")
+_MOST_TERMS, _MOST_VARIABLES = 8000, 150
+_MOST_DETERMINANT_TERMS, _MOST_SERIES_TERMS = 300_000, 3_000_000
+
+
+class Claims:
+    """Each claim is an attribute, decided when it is first read."""
+
+    def __init__(self, scheme: Discretization) -> None:
+        self.scheme, self.equation = scheme, scheme.equation
+        self._expansion, self._theorem = ByExpansion(scheme), ByTheorem(scheme)
+
+    @cached_property
+    def is_small(self) -> bool:
+        equation, H = self.equation, self.scheme.H
+        if isinstance(H, SingularQuantity):  # no theorem covers it, and its degree is only 3
+            return True
+        if (equation.span + 2) * equation.dimension > _MOST_VARIABLES:
+            return False
+        return equation.terms_of_equations() + (H.expanded_terms() if H else 0) <= _MOST_TERMS
+
+    @cached_property
+    def birationality(self) -> Verdict:
+        if self.is_small:
+            return self._expansion.birationality()
+        return self._theorem.verdict("birationality")
+
+    @cached_property
+    def conservation(self) -> Verdict:
+        if self.scheme.H is None:
+            method = f"The theorem needs a Lagrangian: {self.scheme.reason}."
+            return Verdict(NOT_APPLICABLE, method, {})
+        if self.is_small:
+            return self._expansion.conservation()
+        return self._theorem.verdict("conservation")
+
+    @cached_property
+    def volume(self) -> Verdict:
+        if is_even(self.scheme.ode) or self.scheme.H:
+            return self._expansion.volume() if self.is_small else self._theorem.verdict("volume")
+        if witness := different_determinants(self.equation):
+            method = (
+                "There is no Lagrangian, and the map and its inverse have different denominators, "
+                "so 1/D is not an invariant density; another may be."
+            )
+            return Verdict(NOT_APPLICABLE, method, witness)
+        if self.equation.terms_of_determinant() > _MOST_DETERMINANT_TERMS:
+            method = (
+                "The map and its inverse had the same denominator at random points, but it is too "
+                "large to expand."
+            )
+            return Verdict(UNDECIDED, method, {})
+        return self._expansion.volume()
+
+    @cached_property
+    def limit(self) -> Verdict:
+        if self.is_small and series_work(self.equation.residual) <= _MOST_SERIES_TERMS:
+            return limit_by_series(self.scheme)
+        return self._theorem.verdict("limit")
+
+    def verdict(self, claim: str) -> Verdict:
+        return as_a_bug(getattr(self, claim))
+
+    def multiple_of_H(self, G: Polynomial) -> Verdict | None:
+        """Recognise a H + b as conserved; substituting the map into it could be out of reach."""
+        H = self.scheme.H
+        if H is None or H.expanded_terms() > 100 * G.number_of_terms():
+            return None
+        if H.polynomial.is_constant():
+            return None
+        factor = G.monomial_coefficient(H.polynomial.lm()) / H.polynomial.lc()
+        if not (G - factor * H.polynomial).is_constant() or not self.conservation:
+            return None
+        method = "The quantity is a multiple of H plus a constant, and H is proved to be conserved."
+        return Verdict(PROVED, method, {"factor": factor, "H": self.conservation.evidence})

@@ -1,0 +1,167 @@
+"""A text as the rules of doubt see it."""
+
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import accumulate, pairwise
+from typing import NamedTuple
+
+from ...tree import Place
+from ..dialects import Style
+from ..grammar import Factor
+from ..ranges import Lattice
+from ..tokens import NAMED, SEPARATORS, Token, partners
+from ..unknowns import Unknowns
+
+_EDGES = (*SEPARATORS, "end")
+
+
+class Doubt(NamedTuple):
+    place: Place
+    message: str
+    fatal: bool  # no sensible equation can be meant
+
+
+def refusal(token: Token, message: str) -> Doubt:
+    return Doubt(token.place, message, True)
+
+
+def warning(token: Token, message: str) -> Doubt:
+    return Doubt(token.place, message, False)
+
+
+def declaring(name: str, option: str = "parameters") -> str:
+    return f'give {option}="{name}" (--{option} in the shell)'
+
+
+@dataclass(frozen=True)
+class Passage:
+    unknowns: Unknowns
+    declared_variables: Collection[str]
+    declared_parameters: Collection[str]
+    style: Style
+    lattice: Lattice
+    products: Sequence[Sequence[Factor]] = field(default=())  # once it is parsed
+    rates: Sequence[Factor] = field(default=())  # the derivatives of more than a name
+
+    @cached_property
+    def tokens(self) -> list[Token]:
+        return self.unknowns.tokens
+
+    @cached_property
+    def declared(self) -> set[str]:
+        return {*self.declared_variables, *self.declared_parameters}
+
+    @cached_property
+    def variables(self) -> set[str]:
+        return self.unknowns.variables
+
+    @property
+    def from_a_program(self) -> bool:
+        return self.style.mathematica or self.style.maple
+
+    @cached_property
+    def partner(self) -> dict[int, int]:
+        return partners(self.tokens)
+
+    @cached_property
+    def undeclared(self) -> list[tuple[int, Token]]:
+        """Each occurrence of a name that is neither a variable nor declared, with its index."""
+        certain = {*self.variables, *self.declared}
+        found = enumerate(self.tokens)
+        return [(k, t) for k, t in found if t.kind == "name" and t.value not in certain]
+
+    @cached_property
+    def parameters(self) -> dict[str, Token]:
+        """The first occurrence of each such name."""
+        return {token.value: token for _, token in reversed(self.undeclared)}
+
+    @cached_property
+    def names(self) -> set[str]:
+        return {token.value for token in self.tokens if token.kind in NAMED}
+
+    @cached_property
+    def labels(self) -> set[str]:
+        """The names that a program gives to equations, as in eqs = [...]."""
+        found = set()
+        for name, sign, after in zip(self.tokens, self.tokens[1:], self.tokens[2:]):
+            assigned = sign.spelling == ":=" or (
+                sign.kind == "=" and after.kind in ("call", "[", "{")
+            )
+            if name.kind == "name" and assigned:
+                found.add(name.value)
+        return found
+
+    @cached_property
+    def derivatives(self) -> list[Token]:
+        return [token for token in self.tokens if token.kind == "derivative"]
+
+    @cached_property
+    def highest_order(self) -> int:
+        return max((token.order for token in self.derivatives), default=0)
+
+    @cached_property
+    def has_equations(self) -> bool:
+        return any(token.kind in ("=", "call") for token in self.tokens)
+
+    @cached_property
+    def clocks(self) -> set[str]:
+        """The variables with the equation s' = 1."""
+        found = set()
+        for left, sign, right, end in zip(*(self.tokens[k:] for k in range(4))):
+            if (left.order, sign.kind, right.value) == (1, "=", 1) and end.kind not in "+-*/^(":
+                found.add(left.value)
+        return found
+
+    @cached_property
+    def _variables_before(self) -> list[int]:
+        flags = (t.kind in NAMED and t.value in self.variables for t in self.tokens)
+        return [0, *accumulate(flags)]
+
+    def count_variables(self, start: int, stop: int) -> int:
+        return self._variables_before[stop] - self._variables_before[start]
+
+    def varies(self, factor: Factor) -> bool:
+        return self.count_variables(factor.start, factor.stop) > 0
+
+    def neighbours(self) -> Iterator[tuple[Sequence[Factor], Factor, Factor]]:
+        """Return each product with each pair of factors that follow one another in it."""
+        for product in self.products:
+            for left, right in pairwise(product):
+                yield product, left, right
+
+    def starts_equation(self, k: int) -> bool:
+        return k == 0 or self.tokens[k - 1].kind in _EDGES
+
+    def ends_equation(self, k: int) -> bool:
+        return self.tokens[k + 1].kind in _EDGES
+
+    def is_added(self, k: int) -> bool:
+        return k > 0 and self.tokens[k - 1].kind == "+"
+
+    def has_sum(self, opening: int) -> bool:
+        """Whether a bracket holds a sum or a quotient, and so is needed in a product."""
+        inside = self.tokens[opening + 1 : min(self.partner.get(opening, 0), opening + 200)]
+        return any(t.kind in ("+", "-") for t in inside[1:]) or any(
+            t.kind in ("/", "command") for t in inside
+        )
+
+    def is_juxtaposed(self, k: int) -> bool:
+        """Whether a name or a bracket stands beside this token, with no operator between."""
+        after = self.tokens[k + 1].kind in (*NAMED, "(", "command")
+        before = self.tokens[max(k - 2, 0) : k]
+        power = [token.kind for token in before] == ["^", "number"]
+        return after or power or (k > 0 and before[-1].kind in (*NAMED, ")", "}"))
+
+    def spelt(self, start: int, stop: int) -> str:
+        """Return these tokens in plain text, cut short if they are many."""
+        words = [_spelt(token) for token in self.tokens[start : min(stop, start + 30)]]
+        spaces = [" " * bool(token.space) for token in self.tokens[start + 1 : start + 30]]
+        text = "".join(space + word for space, word in zip(["", *spaces], words))
+        return text + " ..." * (stop > start + 30)
+
+
+def _spelt(token: Token) -> str:
+    if token.kind == "derivative":
+        return token.value + ("'" * token.order if token.order < 9 else f"^({token.order})")
+    return token.value if token.kind == "name" else token.spelling

@@ -1,0 +1,13 @@
+"""
+The independent check: a second implementation that can withhold a result, and never proves one.
+
+A proof covers formulas, and not the code that hands them to the user. So each result is compared
+with the definitions, evaluated on integers modulo a prime. This folder does its own arithmetic, and
+must import none of the package's.
+
+- ``residues``: values modulo the prime, and ``require``, which raises ``SelfCheckError``.
+- ``map``: the checks that apply to any map. ``scheme`` and ``compact_map`` add a scheme's own.
+- ``equation``: that the equation is the one the user gave.
+- ``placements`` and ``definition``: the scheme, H and the energy, from their definitions.
+- ``formulas``: the closed formulas that the tables print.
+"""
