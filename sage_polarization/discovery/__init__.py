@@ -1,16 +1,18 @@
 r"""
-Finding the integrals that no theorem gives.
+Questions about a map: how fast its degrees grow, and which integrals and densities it has.
 
 Searches sample the map modulo primes, reconstruct what they find over `\QQ(\epsilon)` and the
 parameters, and prove it exactly before they return it. Degrees, dimensions and the completeness
 of a basis rest on the samples alone: they are probabilistic, and ``seed`` draws others.
 
-``exploration`` offers ``explore``, which makes a ``survey`` of all the rest. ``degrees`` come from
-``line_images`` and are fitted by ``recurrences``; ``special`` finds where they drop. ``counting``
-counts integrals. ``integrals`` runs the searches, which share their ``findings``: ``products`` of
-``semi_invariants`` for some ``cofactors``, ``pencils``, ``numerators`` and ``circuits``.
-``darboux``, ``conserved`` and ``hirota_kimura`` each solve one ``ansatz``. Beneath them all lie
-``sampling``, ``monomials``, ``modular``, ``pade`` and ``reconstruction``.
+The map is seen only through ``maps.map`` and ``api.subject``, whose notation is used throughout:
+`\Psi` acts on n points of d coordinates, and its *scalars* are the step size and the parameters.
+
+- ``sampling``: random orbits modulo a prime, on which all the rest works
+- ``degrees``: the growth of the degrees, and the parameters at which it drops
+- ``integrals``: the searches for integrals and densities, and how to add one
+- ``survey``: runs all of these on one map, within limits
+- ``exploration``, ``page``: ``explore``, whose result holds a survey, and how that prints
 
 EXAMPLES::
 
@@ -24,10 +26,9 @@ EXAMPLES::
 from .degrees.growth import DegreeGrowth, degree_growth, degree_sequence
 from .degrees.special_values import SpecialValues, special_values
 from .exploration import Exploration, explore
-from .integrals.conserved import find_conserved_quantities
-from .integrals.counting import count_integrals
-from .integrals.darboux import darboux_polynomials
 from .integrals.hirota_kimura import hirota_kimura_dimension, hirota_kimura_null_space
+from .integrals.polynomials import darboux_polynomials, find_conserved_quantities
+from .integrals.relations import count_integrals
 from .integrals.search import IncompleteSearchWarning, find_densities, find_integrals
 
 __all__ = [

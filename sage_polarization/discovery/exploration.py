@@ -1,10 +1,10 @@
-"""The question whether a scheme is integrable, and the object that answers it."""
+"""The question whether a map is integrable, and the object that answers it."""
 
 from functools import cached_property
 
 from sage.rings.rational_field import QQ
 
-from ..algebra.types import Data, Given, Polynomial, RationalFunction, Scalar
+from ..algebra.types import Data, Given, Polynomial, RationalFunction
 from ..api.subject import subject_of
 from ..display.blocks import Block
 from ..display.document import Document
@@ -30,7 +30,7 @@ def explore(
     depth: Given = None,
 ) -> "Exploration":
     r"""
-    Return the growth, the integrals and the densities of a scheme; they print as one page.
+    Return the growth, the integrals and the densities of the map; they print as one page.
 
     INPUT:
 
@@ -54,7 +54,8 @@ def explore(
     if depth is not None:
         require_one_parameter(S)
         depth = whole_number(depth, "depth", 1)
-    return Exploration(S, top, whole_number(seed, "the seed"), progress, step_size(epsilon), depth)
+    request = Request(top, whole_number(seed, "the seed"), step_size(epsilon), depth)
+    return Exploration(S, request, progress)
 
 
 @exclusive
@@ -62,7 +63,7 @@ def restore_exploration(
     S: Given, degree: int, seed: int, epsilon: str | None, depth: int | None, saved: Data = None
 ) -> "Exploration":
     """Files of formats 1 and 2 hold no ``saved`` results, so for them the search runs again."""
-    return Exploration(S, degree, seed, None, epsilon and QQ(epsilon), depth, saved)
+    return Exploration(S, Request(degree, seed, epsilon and QQ(epsilon), depth), None, saved)
 
 
 class Exploration(Document):
@@ -79,28 +80,16 @@ class Exploration(Document):
     """
 
     def __init__(
-        self,
-        S: Given,
-        degree: int,
-        seed: int,
-        progress: bool | None,
-        epsilon: Scalar | None = None,
-        depth: int | None = None,
-        saved: Data = None,
+        self, S: Given, request: Request, progress: bool | None, saved: Data = None
     ) -> None:
-        self._subject, self._request = subject_of(S), Request(degree, seed, epsilon, depth)
-        self._saved = saved
+        self._subject, self._request, self._saved = subject_of(S), request, saved
         if saved is None:
-            self._found = survey(S, self._request, progress)
+            self._found = survey(S, request, progress)
 
     @cached_property
     def _found(self) -> Survey:
         """Saved results become formulas on first use; a pool of processes may never need them."""
         return Survey.restored(self._saved)
-
-    @property
-    def _page(self) -> Page:
-        return Page(self._subject, self._request, self._found)
 
     @exclusive
     def growth(self) -> DegreeGrowth:
@@ -208,7 +197,7 @@ class Exploration(Document):
         return saved_as("restore_exploration", *self._key(), self._saved or self._found.saved())
 
     def _blocks(self) -> list[Block]:
-        return self._page.blocks()
+        return Page(self._subject, self._request, self._found).blocks()
 
     def _data(self) -> dict[str, Data]:
-        return self._page.data()
+        return Page(self._subject, self._request, self._found).data()

@@ -6,7 +6,7 @@ from random import Random
 
 from sage.rings.finite_rings.integer_mod_ring import Zmod
 
-from ..algebra.modular.matrices import Vector, random_prime
+from ..algebra.modular.matrices import ModularVector, random_prime
 from ..algebra.modular.points import RandomPoint, prime_field
 from ..algebra.rings import grouped
 from ..algebra.sparse import mapped
@@ -20,51 +20,17 @@ from ..support.numbers import rational, whole_number
 from ..support.threads import require_main_thread
 
 Coordinates = Sequence[int]  # of x_0, x_1, ... one after another
-
-
-def sampler_of(S: Given, seed: Given, epsilon: Given = None) -> "Sampler":
-    """Return a sampler at random parameters, from the arguments of a public function."""
-    subject = subject_of(S)
-    require_main_thread("discovery")
-    random = Random() if seed is None else Random(whole_number(seed, "the seed"))
-    fixed = {}
-    if (size := step_size(epsilon)) is not None:
-        if not subject.map.step_name:
-            raise InputError("this map has no step size; leave epsilon= out")
-        fixed[subject.map.step_name] = size
-    sampler = Sampler(subject, fixed, prime_field(random_prime(random)), random)
-    if fixed and not sampler.is_birational():
-        raise InputError(f"the map of step size {size} is not birational; try another")
-    _check_the_step(subject)
-    return sampler
-
-
-def _check_the_step(subject: Subject) -> None:
-    """Degrees and counts rest on the step alone, so the independent check must agree with it."""
-    Psi, numbers = subject.map, subject.check.numbers
-    scalars = [numbers[name] for name in Psi.scalars]
-    orbit = Sampler(subject, {}, prime_field(numbers.p), Random(0), scalars).orbit(1)
-    solution = grouped(orbit, Psi.dimension, Psi.span + 1)
-    require(not any(subject.check.equations(numbers)(solution)), "the step")
-
-
-def step_size(epsilon: Given) -> Scalar | None:
-    if epsilon is None:
-        return None
-    value = read_number(epsilon, "the step size") if isinstance(epsilon, str) else rational(epsilon)
-    if value is None:
-        raise TypeError(f"the step size must be a rational number, such as 1/2, not {epsilon!r}")
-    if not value:
-        raise InputError("the step size cannot be 0")
-    return value
+# Rational functions of the scalars and of x_0..x_(n-1), of which only the values are known.
+BlackBox = Callable[["Sampler", Coordinates], Sequence[int]]
 
 
 class Sampler(RandomPoint):
     """
     A map modulo the prime ``p``, with ``scalars`` for its step size and its parameters.
 
-    They are random unless given. Those that the user has ``fixed`` keep their rational values in
-    every sampler, so that nothing found depends on them. ``coordinates`` is the number n d.
+    These are random unless given. Those that the user has ``fixed`` keep their rational values in
+    every sampler. ``coordinates`` is the number n d. All samplers that descend from one share its
+    ``random`` and its choice of ``progress`` bars, so the order of the draws affects the results.
     """
 
     def __init__(
@@ -74,8 +40,9 @@ class Sampler(RandomPoint):
         field: Ring,
         random: Random,
         scalars: Sequence[int] | None = None,
+        progress: bool | None = None,
     ) -> None:
-        self.subject, self.map, self.fixed = subject, subject.map, fixed
+        self.subject, self.map, self.fixed, self.progress = subject, subject.map, fixed, progress
         super().__init__(self.map.scalars if scalars is None else (), field, random)
         self.values |= mapped({**dict(zip(self.map.scalars, scalars or ())), **fixed}, field)
         self.scalars = [int(self.values[name]) for name in self.map.scalars]
@@ -84,7 +51,9 @@ class Sampler(RandomPoint):
 
     def at(self, p: int, scalars: Sequence[int] | None = None) -> "Sampler":
         """Return the same map at another prime and other scalars, by default random ones."""
-        return Sampler(self.subject, self.fixed, prime_field(p), self.random, scalars)
+        return Sampler(
+            self.subject, self.fixed, prime_field(p), self.random, scalars, self.progress
+        )
 
     def with_value(self, name: str, value: int) -> "Sampler":
         """Return the same sampler, with another value for one scalar."""
@@ -118,7 +87,7 @@ class Sampler(RandomPoint):
         return int(self.step.jacobian_at(self.points(orbit, self.map.span + 1)))
 
     def is_birational(self) -> bool:
-        """At a special step size the step back can be singular while the step is not."""
+        """Test det DPsi too: at a special step size it can vanish although a step exists."""
         try:
             return bool(self.jacobian(self.orbit(1)))
         except ArithmeticError:
@@ -129,7 +98,7 @@ class Sampler(RandomPoint):
         return Sampler(self.subject, self.fixed, Zmod(self.p**2), self.random, self.scalars)
 
     def derivatives(
-        self, functions: "BlackBox", start: Coordinates, directions: Iterable[Coordinates]
+        self, functions: BlackBox, start: Coordinates, directions: Iterable[Coordinates]
     ) -> list[list[int]]:
         """Differentiate along each direction: modulo p^2, f(x + p v) = f(x) + p df(v)."""
         p, base, result = self.p, functions(self._squared, start), []
@@ -138,9 +107,45 @@ class Sampler(RandomPoint):
             result.append([(b - a) // p % p for a, b in zip(base, moved)])
         return result
 
-    def gradients(self, functions: "BlackBox", start: Coordinates) -> list[Vector]:
+    def gradients(self, functions: BlackBox, start: Coordinates) -> list[ModularVector]:
         axes = ([int(i == j) for j in range(len(start))] for i in range(len(start)))
         return [dict(enumerate(row)) for row in zip(*self.derivatives(functions, start, axes))]
 
 
-BlackBox = Callable[[Sampler, Coordinates], Sequence[int]]  # rational functions of x_0..x_(n-1)
+def sampler_of(
+    S: Given, seed: Given, epsilon: Given = None, progress: bool | None = None
+) -> Sampler:
+    """Return a sampler at random parameters, from the arguments of a public function."""
+    subject = subject_of(S)
+    require_main_thread("discovery")
+    random = Random() if seed is None else Random(whole_number(seed, "the seed"))
+    fixed = {}
+    if (size := step_size(epsilon)) is not None:
+        if not subject.map.step_name:
+            raise InputError("this map has no step size; leave epsilon= out")
+        fixed[subject.map.step_name] = size
+    sampler = Sampler(subject, fixed, prime_field(random_prime(random)), random, None, progress)
+    if fixed and not sampler.is_birational():
+        raise InputError(f"the map of step size {size} is not birational; try another")
+    _check_the_step(subject)
+    return sampler
+
+
+def _check_the_step(subject: Subject) -> None:
+    """Degrees and counts have no proof, so the independent check tests the step they rest on."""
+    Psi, numbers = subject.map, subject.check.numbers
+    scalars = [numbers[name] for name in Psi.scalars]
+    orbit = Sampler(subject, {}, prime_field(numbers.p), Random(0), scalars).orbit(1)
+    solution = grouped(orbit, Psi.dimension, Psi.span + 1)
+    require(not any(subject.check.equations(numbers)(solution)), "the step")
+
+
+def step_size(epsilon: Given) -> Scalar | None:
+    if epsilon is None:
+        return None
+    value = read_number(epsilon, "the step size") if isinstance(epsilon, str) else rational(epsilon)
+    if value is None:
+        raise TypeError(f"the step size must be a rational number, such as 1/2, not {epsilon!r}")
+    if not value:
+        raise InputError("the step size cannot be 0")
+    return value

@@ -1,4 +1,4 @@
-"""All the searches on one scheme, each within a size that keeps it quick."""
+"""A *survey* is the result of all searches on one map, each within limits that keep it quick."""
 
 from dataclasses import dataclass
 from math import comb
@@ -8,14 +8,15 @@ from ..algebra.plain_data import decode, encode
 from ..algebra.types import Data, Given, Polynomial, Scalar
 from ..api.subject import subject_of
 from ..support.limits import modest_limit
-from .degrees.growth import MAX_DEGREE, MAX_TERMS, DegreeGrowth, for_degrees, growth_of
+from .degrees.growth import MAX_DEGREE, MAX_TERMS, DegreeGrowth, growth_of
+from .degrees.line_images import for_degrees
 from .degrees.special_values import SpecialValues, special_values
-from .integrals.conserved import conserved_quantities
 from .integrals.findings import Findings, Limits, Result
+from .integrals.polynomials import conserved_quantities
 from .integrals.search import Search
 from .sampling import Sampler, sampler_of
 
-_LIMITS = Limits(terms=10_000, work=40_000_000, steps=30_000)
+_LIMITS = Limits(max_terms=10_000, max_work=40_000_000, max_steps=30_000)
 _GIGABYTES = 2
 _CONSERVED_UNKNOWNS = 300
 # The most unknowns and the highest degree, for Darboux polynomials and for the other searches.
@@ -75,10 +76,10 @@ def _highest_degree(coordinates: int, unknowns: int, top: int) -> int:
 
 def survey(S: Given, request: Request, progress: bool | None) -> Survey:
     degree, seed, epsilon, depth = request
-    sampler = sampler_of(S, seed, epsilon)
-    findings, extent = Findings(sampler, _LIMITS, progress), list[str]()
+    sampler = sampler_of(S, seed, epsilon, progress)
+    findings, extent = Findings(sampler, _LIMITS), list[str]()
     search, conserved, special = None, None, None
-    reach = degree
+    reach = degree  # of the searches other than that for Darboux polynomials
     if degree >= default_degree(S):
         reach = max(degree, _highest_degree(sampler.coordinates, *_OTHERS))
     with modest_limit(_GIGABYTES):
@@ -93,7 +94,7 @@ def survey(S: Given, request: Request, progress: bool | None) -> Survey:
             if missing := search.count - len(findings.integrals):
                 findings.note(f"The count shows {missing} more integral(s) than were proved.")
         with findings.search("conserved quantities"):
-            for G in conserved_quantities(sampler, 1, _CONSERVED_UNKNOWNS, progress, _LIMITS.work):
+            for G in conserved_quantities(sampler, 1, _CONSERVED_UNKNOWNS, _LIMITS.max_work):
                 conserved = [*(conserved or ()), G]
             conserved, points = conserved or [], f"each of {sampler.map.span + 1} points"
             extent.append(f"Conserved quantities were sought that are affine in {points}.")
@@ -104,7 +105,7 @@ def survey(S: Given, request: Request, progress: bool | None) -> Survey:
                     S, depth, max_degree=highest, seed=seed, progress=progress, epsilon=epsilon
                 )
     return Survey(
-        _growth(sampler, progress),
+        _growth(sampler),
         search.count if search else len(findings.integrals),
         findings.integrals if search or has_H else None,
         findings.densities if search else None,
@@ -118,19 +119,19 @@ def survey(S: Given, request: Request, progress: bool | None) -> Survey:
     )
 
 
-def _growth(sampler: Sampler, progress: bool | None) -> DegreeGrowth:
+def _growth(sampler: Sampler) -> DegreeGrowth:
     """Go past the usual highest degree only if that leaves the growth undecided."""
     budget = max(_DEGREE_WORK // sampler.map.dimension**3, 1000)
-    growth = growth_of(for_degrees(sampler), MAX_TERMS, MAX_DEGREE, progress, budget)
+    growth = growth_of(for_degrees(sampler), MAX_TERMS, MAX_DEGREE, budget)
     degrees = growth.degrees()
     if growth.kind() == "undecided" and len(degrees) < MAX_TERMS and 2 * sum(degrees) < budget:
-        return growth_of(for_degrees(sampler), MAX_TERMS, _FURTHEST_DEGREE, progress, budget)
+        return growth_of(for_degrees(sampler), MAX_TERMS, _FURTHEST_DEGREE, budget)
     return growth
 
 
 def _add_known_integral(findings: Findings) -> None:
     solutions = findings.solutions
-    if (H := findings.sampler.subject.known_integral(_LIMITS.terms)) is not None:
+    if (H := findings.sampler.subject.known_integral(_LIMITS.max_terms)) is not None:
         top, bottom = map(solutions.fixed, solutions.flat.split(H))
         if solutions.is_nonzero(top):
-            findings.offer_integral([(top, 1), (bottom, -1)], lambda: True)
+            findings.offer_integral([(top, 1), (bottom, -1)], lambda: True)  # proved already

@@ -21,7 +21,7 @@ from sage_polarization.discovery import (
     hirota_kimura_dimension,
     hirota_kimura_null_space,
 )
-from sage_polarization.discovery.integrals import ansatz, hirota_kimura
+from sage_polarization.discovery.integrals import ansatz
 
 EULER = discretize("x' = 2yz; y' = -3zx; z' = 5xy")
 LOTKA_VOLTERRA = discretize("x' = x(2-y); y' = y(x-3)")
@@ -223,7 +223,6 @@ def test_a_wrong_reconstruction_is_never_returned(search, monkeypatch):
         return [{monomial: 2 * c for monomial, c in first.items()}, *others]
 
     monkeypatch.setattr(ansatz, "reconstruct", wrong)
-    monkeypatch.setattr(hirota_kimura, "reconstruct", wrong)
     with pytest.raises(ArithmeticError, match="failed its exact proof"):
         search()
 

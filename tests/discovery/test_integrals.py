@@ -32,9 +32,9 @@ from sage_polarization.discovery import (
     survey,
 )
 from sage_polarization.discovery.integrals import ansatz, hirota_kimura
+from sage_polarization.discovery.integrals.circuits import add_pencils
 from sage_polarization.discovery.integrals.findings import Findings, Limits
 from sage_polarization.discovery.integrals.numerators import add_numerators
-from sage_polarization.discovery.integrals.pencils import add_pencils
 from sage_polarization.discovery.sampling import sampler_of
 from sage_polarization.proofs import candidates, invariance, solutions
 from sage_polarization.proofs.solutions import Solutions
@@ -131,7 +131,7 @@ def test_a_linear_integral_needs_no_expansion():
 
 @pytest.mark.parametrize("seed", range(3))
 def test_a_discrete_wronskian(seed):
-    findings = Findings(sampler_of(KIRCHHOFF, seed), Limits(), False)
+    findings = Findings(sampler_of(KIRCHHOFF, seed), Limits())
     add_pencils(findings, 4)
     found = [result.found for result in findings.integrals]
     require_conserved(KIRCHHOFF, found)
@@ -139,10 +139,10 @@ def test_a_discrete_wronskian(seed):
 
 
 def test_a_numerator_over_a_known_denominator():
-    findings = Findings(sampler_of(EULER, 0), Limits(), False)
+    findings = Findings(sampler_of(EULER, 0), Limits())
     ring = findings.solutions.flat.ring
     known = [(ring("4 - epsilon^2*x_0^2"), 1), (ring("4 - epsilon^2*y_0^2"), -1)]
-    findings.offer_integral(known, lambda: findings.is_conserved(known))
+    findings.offer_integral(known)
     add_numerators(findings, 2)
     assert len(findings.integrals) == 2 and "z_0" in str(findings.integrals[1].value)
     require_conserved(EULER, [findings.integrals[1].value])
@@ -160,7 +160,7 @@ def test_a_search_that_runs_out_keeps_what_it_proved_and_says_so():
 
 
 def test_a_candidate_is_listed_apart(monkeypatch):
-    monkeypatch.setattr(survey, "_LIMITS", replace(survey._LIMITS, work=10))
+    monkeypatch.setattr(survey, "_LIMITS", replace(survey._LIMITS, max_work=10))
     S = systems.volterra_chain(4)
     found = explore(S, 1)
     assert found.densities() == [] and found.integrals() == [sum(S.point(0))]
@@ -307,6 +307,5 @@ def test_the_check_withholds_a_false_result(search, proofs_succeed, monkeypatch)
         return [{monomial: 2 * c for monomial, c in first.items()}, *others]
 
     monkeypatch.setattr(ansatz, "reconstruct", wrong)
-    monkeypatch.setattr(hirota_kimura, "reconstruct", wrong)
     with pytest.raises(SelfCheckError, match="independent check disagrees"):
         search()

@@ -6,7 +6,7 @@ from ..types import Element, Ring
 
 
 def approximants(polynomial: Element, modulus: Element) -> Iterator[tuple[Element, Element]]:
-    """Yield ``(top, bottom)`` with top = polynomial * bottom mod ``modulus``, by falling top."""
+    """Yield ``(top, bottom)`` with top = polynomial * bottom mod ``modulus``; deg(top) falls."""
     a, top, u, bottom = modulus, polynomial, modulus.parent().zero(), modulus.parent().one()
     while top:
         yield top, bottom
@@ -26,7 +26,7 @@ class Interpolation:
         self._product *= self._ring([-t, 1])
 
     def quotient(self) -> tuple[Element, Element] | None:
-        """Return a numerator and a denominator that fit with a value to spare, if any do."""
+        """Return a numerator and a denominator, once one value more than they need confirms it."""
         for top, bottom in approximants(self._interpolant, self._product):
             if top.degree() + bottom.degree() + 1 < self._product.degree():
                 return top, bottom

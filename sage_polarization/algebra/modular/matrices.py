@@ -5,21 +5,22 @@ Sage's own are generic at that size, and slow. python-flint is faster than PARI,
 FLINT 2 that Sage 9.5 loads, reading an entry of its matrices crashes the process.
 """
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from random import Random
-from typing import TypeVar
+from typing import Any, TypeAlias, TypeVar
 
 from sage.arith.misc import next_prime
 from sage.libs.pari import pari
-from sage.matrix.constructor import matrix as sage_matrix
+from sage.matrix.constructor import matrix
 from sage.rings.integer_ring import ZZ
 
 from ...support.limits import require_memory
 from ..linear import Echelon
-from ..types import Matrix
 from .points import prime_field
 
-Vector = dict[int, int]  # column -> entry, with no zeros
+ModularVector = dict[int, int]  # column -> entry, with no zeros
+PariMatrix: TypeAlias = Any
+Rows = Sequence[Sequence[int]]
 Item = TypeVar("Item")
 
 _MOST_ORDERS, _MOST_WORK = 30, 10_000_000  # for the eliminations that look for short vectors
@@ -38,38 +39,51 @@ def require_room_for_matrix(size: int) -> None:
         pari.allocatemem(pari.stacksize(), needed, silent=True)
 
 
-def matrix(rows: Sequence[Sequence[int]], p: int) -> Matrix:
-    return pari(sage_matrix(ZZ, rows)) * pari.Mod(1, p)
+def _pari_matrix(rows: Rows, p: int) -> PariMatrix:
+    return pari(matrix(ZZ, rows)) * pari.Mod(1, p)
 
 
-def columns_of(given: Matrix) -> list[list[int]]:
+def _columns(given: PariMatrix) -> list[list[int]]:
     return [list(map(int, column)) for column in given.lift().Vec()]
 
 
-def solve(left: Sequence[Sequence[int]], right: Sequence[Sequence[int]], p: int) -> list[list[int]]:
+def dense(vector: ModularVector, size: int) -> list[int]:
+    return [vector.get(j, 0) for j in range(size)]
+
+
+def solve(left: Rows, right: Rows, p: int) -> list[list[int]]:
     """Return the solution for each column of the right side."""
-    return columns_of(matrix(left, p).matsolve(matrix(right, p)))
+    return _columns(_pari_matrix(left, p).matsolve(_pari_matrix(right, p)))
 
 
-def pivot_columns(given: Matrix) -> list[int]:
-    """Return the columns that are independent of those before them."""
-    dependent = {max(vector) for vector in null_space(given)}
-    return [j for j in range(len(given)) if j not in dependent]
-
-
-def null_space(given: Matrix) -> list[Vector]:
+def null_space(rows: Rows, p: int) -> list[ModularVector]:
     """Return the basis in which each vector is 1 at its last column, and the others 0 there."""
-    return [{j: c for j, c in enumerate(column) if c} for column in columns_of(given.matker())]
+    return _kernel(_pari_matrix(rows, p))
+
+
+def null_spaces(
+    A: Rows, B: Rows, diagonals: Iterable[list[int]], p: int
+) -> Iterator[list[ModularVector]]:
+    """Yield the null space of A - C B for each diagonal matrix C. A and B are converted once."""
+    left, right = (_pari_matrix(rows, p).mattranspose() for rows in (A, B))
+    return (_kernel((left - right.matmuldiagonal(C)).mattranspose()) for C in diagonals)
+
+
+def _kernel(given: PariMatrix) -> list[ModularVector]:
+    return [{j: c for j, c in enumerate(column) if c} for column in _columns(given.matker())]
 
 
 def short_basis(
-    basis: list[Vector], p: int, random: Random, image: Callable[[Vector], Vector]
-) -> list[Vector]:
+    basis: list[ModularVector],
+    p: int,
+    random: Random,
+    image: Callable[[ModularVector], ModularVector] = lambda vector: vector,
+) -> list[ModularVector]:
     """
-    Return short vectors in the span of a basis, whose images are a basis of the span's image.
+    Return a basis of the same span, modulo the kernel of ``image``, with few nonzero entries.
 
-    Each is, up to a factor, the only vector of the span within its columns. The shortest of all
-    is hard to find, so several eliminations are tried, and then pairs of their results.
+    Up to a factor, each vector is the only one in the span that uses no other columns. The sparsest
+    basis is hard to find, so this eliminates in several random orders, and then combines pairs.
     """
     count = len(independent(basis, p, image, len(basis)))
     if count == 0 or len(basis) == 1:
@@ -81,14 +95,14 @@ def short_basis(
         for vector in _reduced(basis, order, p):
             pool.setdefault(frozenset(vector), vector)
 
-    def shortest() -> list[Vector]:
+    def shortest() -> list[ModularVector]:
         ranked = sorted(pool.values(), key=lambda v: (len(v), sorted(v, reverse=True)))
         return independent(ranked, p, image, count)
 
     eliminate(columns)
     for _ in range(min(_MOST_ORDERS, _MOST_WORK // (len(basis) ** 2 * len(columns)))):
         eliminate(random.sample(columns, len(columns)))
-    best: list[Vector] = []
+    best: list[ModularVector] = []
     while best != (best := shortest()):
         others = sorted(pool.values(), key=len)[: 4 * len(basis) + 50]
         for vector in best:
@@ -98,9 +112,9 @@ def short_basis(
     return best
 
 
-def _reduced(basis: list[Vector], order: list[int], p: int) -> list[Vector]:
+def _reduced(basis: list[ModularVector], order: list[int], p: int) -> list[ModularVector]:
     """Return the reduced echelon form for this order of the columns."""
-    waiting, done = [dict(vector) for vector in basis], list[Vector]()
+    waiting, done = [dict(vector) for vector in basis], list[ModularVector]()
     for j in order:
         if holders := [k for k, vector in enumerate(waiting) if j in vector]:
             pivot = waiting.pop(holders[0])
@@ -115,8 +129,8 @@ def _reduced(basis: list[Vector], order: list[int], p: int) -> list[Vector]:
     return done
 
 
-def _shortened(vector: Vector, other: Vector, p: int) -> set[int]:
-    """Return the columns left by the multiple of ``other`` that cancels the most entries."""
+def _shortened(vector: ModularVector, other: ModularVector, p: int) -> set[int]:
+    """Return the nonzero columns of vector - c other, for the c that cancels the most entries."""
     by_ratio: dict[int, set[int]] = {}
     for j in vector.keys() & other.keys():
         by_ratio.setdefault(vector[j] * pow(other[j], -1, p) % p, set()).add(j)
@@ -127,12 +141,12 @@ def _shortened(vector: Vector, other: Vector, p: int) -> set[int]:
 class Span:
     """The span of vectors modulo a prime."""
 
-    def __init__(self, p: int, vectors: Iterable[Vector] = ()) -> None:
+    def __init__(self, p: int, vectors: Iterable[ModularVector] = ()) -> None:
         self._field, self._echelon = prime_field(p), Echelon()
         for vector in vectors:
             self.add(vector)
 
-    def add(self, vector: Vector) -> bool:
+    def add(self, vector: ModularVector) -> bool:
         """Add a vector, and return whether it is independent of the others."""
         return self._echelon.add({j: self._field(entry) for j, entry in vector.items()})
 
@@ -141,7 +155,7 @@ class Span:
 
 
 def independent(
-    items: Iterable[Item], p: int, image: Callable[[Item], Vector], most: int
+    items: Iterable[Item], p: int, image: Callable[[Item], ModularVector], most: int
 ) -> list[Item]:
     """Return each item whose image is independent of those before it, up to ``most`` of them."""
     span, chosen = Span(p), list[Item]()

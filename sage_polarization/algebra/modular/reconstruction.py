@@ -1,8 +1,9 @@
 r"""
 Coprime polynomials over QQ, from the values of their ratios modulo primes.
 
-The variables are released one at a time, as in Zippel's sparse interpolation, so the number of
-samples follows the terms that occur and not all that could.
+This is Zippel's sparse interpolation. All variables start fixed at a random point, the *anchor*,
+and are then *released* one at a time. A term that is absent at one stage is taken to stay absent,
+so the number of samples depends on the terms that occur, and not on all that could.
 
 EXAMPLES::
 
@@ -22,13 +23,13 @@ from sage.rings.integer_ring import ZZ
 from ...support.errors import TooLargeError
 from ..types import Monomial, Scalar, Terms
 from .interpolation import Interpolation
-from .matrices import matrix, null_space, random_prime, solve
+from .matrices import null_space, random_prime, solve
 from .points import prime_field
 
 Ratios = Callable[[int, list[int]], Sequence[int]]  # prime, point -> values, up to a common factor
 Support = list[tuple[int, Monomial]]  # the terms that occur, each with its polynomial's number
 
-MOST_MONOMIALS = 400
+_MOST_MONOMIALS = 400
 _MOST_POINTS, _MOST_PRIMES = 400, 1200
 _SPARE_BITS = 24
 
@@ -67,7 +68,7 @@ def rational_numbers(
 
 
 def short_fractions(residues: list[int], modulus: int) -> list[Scalar] | None:
-    """Return the fractions with these residues, if they are too short to be chance."""
+    """Return the fractions with these residues, if they are so short that chance is ruled out."""
     try:
         numbers = [ZZ(r).rational_reconstruction(ZZ(modulus)) for r in residues]
     except (ArithmeticError, ValueError):
@@ -84,9 +85,9 @@ def _coefficients(
     for i, monomial in support:
         parts.setdefault(i, []).append(monomial)
     pivot, union = min(parts, key=lambda i: len(parts[i])), sorted({e for _, e in support})
-    if len(union) > MOST_MONOMIALS:
+    if len(union) > _MOST_MONOMIALS:
         raise TooLargeError(
-            f"the result has more than {MOST_MONOMIALS} monomials in the symbols that it depends "
+            f"the result has more than {_MOST_MONOMIALS} monomials in the symbols that it depends "
             "on, too many to reconstruct; give parameters values with specialize()"
         )
     place, n = {e: k for k, e in enumerate(union)}, len(union)
@@ -95,11 +96,12 @@ def _coefficients(
     values = [ratios(p, s + fixed) for s in points]
     values = [[v * pow(row[pivot], -1, p) % p for v in row] for row in values]
 
-    # A random combination of the polynomials is coprime to the pivot, so it determines that.
-    weights = [random.randrange(p) for _ in values[0]]
-    mixed = [sum(w * v for w, v in zip(weights, row)) for row in values]
+    # The values are P_i / Q, where the pivot Q is the polynomial with the fewest terms. A random
+    # combination N of the P_i is coprime to Q, so N = mixed Q determines Q, and that gives the P_i.
+    multipliers = [random.randrange(p) for _ in values[0]]
+    mixed = [sum(m * v for m, v in zip(multipliers, row)) for row in values]
     rows = [row + [row[place[e]] * q % p for e in parts[pivot]] for row, q in zip(powers, mixed)]
-    solution = null_space(matrix(rows, p))[0]
+    solution = null_space(rows, p)[0]
     bottom = [(place[e], solution.get(n + k, 0)) for k, e in enumerate(parts[pivot])]
     scales = [sum(row[k] * c for k, c in bottom) % p for row in powers[:n]]
     sides = [[v * scale % p for v in row] for row, scale in zip(values, scales)]
@@ -112,7 +114,7 @@ def _release(
     ratios: Ratios, support: Support, k: int, anchor: list[int], p: int, random: Random
 ) -> tuple[Support, list[int]]:
     """Return the terms and their coefficients in the variables up to number k."""
-    weights = [random.randrange(p) for _ in support]
+    multipliers = [random.randrange(p) for _ in support]
     nodes, samples = list[int](), list[list[int]]()
     mixture = Interpolation(prime_field(p))
     while (quotient := mixture.quotient()) is None:
@@ -120,7 +122,7 @@ def _release(
             raise TooLargeError("the result has too high a degree in the parameters to reconstruct")
         nodes.append(t := random.randrange(p))
         samples.append(_coefficients(ratios, support, k, [t, *anchor[k + 1 :]], p, random))
-        mixture.add(t, sum(w * c for w, c in zip(weights, samples[-1])) % p)
+        mixture.add(t, sum(m * c for m, c in zip(multipliers, samples[-1])) % p)
     vandermonde = [[pow(t, e, p) for e in range(len(nodes))] for t in nodes]
     sides = [[c * int(quotient[1](t)) % p for c in row] for t, row in zip(nodes, samples)]
     found = [

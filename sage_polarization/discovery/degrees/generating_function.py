@@ -22,7 +22,7 @@ from ...support.threads import require_main_thread
 
 HELD_OUT = 3  # terms that must confirm a fit, and are not used for it
 _LONGEST_PERIOD, _HIGHEST_ORDER, _LATEST_START = 12, 12, 4
-_LEAST_TELLING_DEGREE, _TOLERANCE = 1000, 0.05
+_LEAST_LAST_DEGREE, _TOLERANCE = 1000, 0.05
 
 
 def fit(degrees: Sequence[int]) -> RationalFunction | None:
@@ -33,11 +33,15 @@ def fit(degrees: Sequence[int]) -> RationalFunction | None:
         if confirmed and _can_be_positive(top / bottom):
             return top / bottom
     # Hundreds of laws are tried below, and small terms would confirm one of them by chance.
-    if not used or degrees[-1] < _LEAST_TELLING_DEGREE:
+    if not used or degrees[-1] < _LEAST_LAST_DEGREE:
         return None
     for bottom in _with_periodic_remainders(degrees[:used]):
         top = (series * bottom).truncate(len(degrees))
-        if top.degree() < used and _can_be_positive(top / bottom) and _shows(top / bottom, degrees):
+        if (
+            top.degree() < used
+            and _can_be_positive(top / bottom)
+            and _has_observed_rate(top / bottom, degrees)
+        ):
             return top / bottom
     return None
 
@@ -58,7 +62,7 @@ def _can_be_positive(function: RationalFunction) -> bool:
     return rate(function) > 1 and max(map(abs, roots)) < 1.000001 * float(rate(function))
 
 
-def _shows(function: RationalFunction, degrees: Sequence[int]) -> bool:
+def _has_observed_rate(function: RationalFunction, degrees: Sequence[int]) -> bool:
     """Whether the last terms grow at the rate of an exponential law."""
     observed = (degrees[-1] / max(degrees[-1 - HELD_OUT], 1)) ** (1 / HELD_OUT)
     return is_polynomial(function) or abs(observed / float(rate(function)) - 1) < _TOLERANCE

@@ -3,12 +3,12 @@
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 from itertools import islice
+from math import inf
 
 from sage.functions.log import log
 from sage.rings.integer_ring import ZZ
 from sage.symbolic.ring import SR
 
-from ...algebra.modular.matrices import random_prime
 from ...algebra.types import Data, Element, Given, RationalFunction
 from ...display.blocks import Block, Equations, Paragraph
 from ...display.document import Printable
@@ -20,7 +20,7 @@ from ...support.saving import FORMAT, require_format, saved_as
 from ...support.threads import exclusive, require_main_thread
 from ..sampling import Sampler, sampler_of
 from .generating_function import HELD_OUT, fit, is_polynomial, rate
-from .line_images import DEGREE_BITS, Line
+from .line_images import Line, for_degrees
 
 MAX_TERMS, MAX_DEGREE = 40, 50_000
 
@@ -44,15 +44,11 @@ def degree_sequence(
         [1, 3, 9, 19, 33, 51]
     """
     count = whole_number(n, "the number of iterates", 0) + 1
-    return list(_degrees(for_degrees(sampler_of(S, seed, epsilon)), count, progress))
+    return list(_degrees(for_degrees(sampler_of(S, seed, epsilon, progress)), count))
 
 
-def for_degrees(sampler: Sampler) -> Sampler:
-    return sampler.at(random_prime(sampler.random, DEGREE_BITS))
-
-
-def _degrees(sampler: Sampler, count: int, progress: bool | None) -> Iterator[int]:
-    with progress_bar(count, "degrees", "iterate", progress) as bar:
+def _degrees(sampler: Sampler, count: int) -> Iterator[int]:
+    with progress_bar(count, "degrees", "iterate", sampler.progress) as bar:
         for degree in islice(Line(sampler, sampler.random).degrees(), count):
             bar.update()
             yield degree
@@ -85,18 +81,16 @@ def degree_growth(
     """
     most = whole_number(max_terms, "max_terms", 1)
     highest = whole_number(max_degree, "max_degree", 1)
-    return growth_of(for_degrees(sampler_of(S, seed, epsilon)), most, highest, progress)
+    return growth_of(for_degrees(sampler_of(S, seed, epsilon, progress)), most, highest)
 
 
-def growth_of(
-    sampler: Sampler, most: int, highest: int, progress: bool | None, budget: int | None = None
-) -> "DegreeGrowth":
-    """The time follows the sum of the degrees, which a ``budget`` bounds."""
+def growth_of(sampler: Sampler, most: int, highest: int, budget: float = inf) -> "DegreeGrowth":
+    """Stop at ``most`` degrees, or before one passes ``highest`` or their sum the ``budget``."""
     degrees: list[int] = []
-    for degree in _degrees(sampler, most, progress):
-        following = degree**2 // degrees[-1] if degrees else degree
+    for degree in _degrees(sampler, most):
+        following = degree**2 // degrees[-1] if degrees else degree  # an estimate
         degrees.append(degree)
-        if following > highest or (budget is not None and sum(degrees) + following > budget):
+        if following > highest or sum(degrees) + following > budget:
             break
     return DegreeGrowth(degrees, sampler.map.span)
 
@@ -233,9 +227,8 @@ def growth_words(growth: DegreeGrowth) -> str:
         return f"polynomial of degree {growth.polynomial_degree()}"
     if (entropy := growth.entropy()) is None:
         return growth.kind()
-    return (
-        f"exponential, with entropy {f'{float(entropy):.6f}' if '?' in str(entropy) else entropy}"
-    )
+    shown = f"{float(entropy):.6f}" if "?" in str(entropy) else entropy
+    return f"exponential, with entropy {shown}"
 
 
 @exclusive

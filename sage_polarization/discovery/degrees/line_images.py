@@ -8,22 +8,26 @@ from sage.libs.pari import pari
 from sage.rings.power_series_ring import PowerSeriesRing
 
 from ...algebra.linear import Row, cramer, eliminate
+from ...algebra.modular.matrices import random_prime
 from ...algebra.sparse import dot, mapped
 from ...algebra.types import Element
 from ...support.limits import require_room
 from ..sampling import Sampler
 
-# Products and gcds take half the time that they do at 61 bits, and few events can go wrong.
-DEGREE_BITS = 31
-_CRAMER_UP_TO = 4  # the dimension above which determinants are far longer than their quotients
+_CRAMER_UP_TO = 4  # the dimension above which most of Cramer's determinants would cancel
 _SPARE_TERMS = 20
 _SINGULAR = "every step on a random line was singular; try another seed"
 
-Curve = tuple[list[Element], Element]  # a point that moves: coprime numerators and their weight
+Curve = tuple[list[Element], Element]  # a point as a function of t: numerators, one denominator
+
+
+def for_degrees(sampler: Sampler) -> Sampler:
+    """Move to a prime of 31 bits. That halves the time, and a chance cancellation is still rare."""
+    return sampler.at(random_prime(sampler.random, 31))
 
 
 class Line:
-    """``window`` holds the last n points of the orbit; equal seeds give the same line."""
+    """A random line with parameter t. ``window`` holds its n points, and ``advance`` maps them."""
 
     def __init__(self, sampler: Sampler, random: Random) -> None:
         self.ring, d = sampler.field["t"], sampler.map.dimension
@@ -32,14 +36,14 @@ class Line:
         def linear() -> Element:
             return self.ring([random.randrange(sampler.p) for _ in range(2)])
 
-        weight = linear()
-        self.window = [([linear() for _ in range(d)], weight) for _ in range(sampler.map.span)]
+        bottom = linear()
+        self.window = [([linear() for _ in range(d)], bottom) for _ in range(sampler.map.span)]
         self._mixture = [random.randrange(sampler.p) for _ in range(sampler.coordinates)]
         self._before = 1  # the degree of the last point but one
 
     def degree(self) -> int:
-        """The point t = infinity of the line is generic too, so poles account for the degree."""
-        *earlier, last = (weight for _, weight in self.window)
+        """Return the degree of the common denominator; t = infinity is generic, and no pole."""
+        *earlier, last = (bottom for _, bottom in self.window)
         common = reduce(_lcm, earlier, self.ring.one())
         return int(common.degree() + last.degree() - last.gcd(common).degree())
 
@@ -49,15 +53,15 @@ class Line:
         self._before, self.window = self.window[-1][1].degree(), [*self.window[1:], new]
 
     def _by_cramer(self, rows: list[Row]) -> Curve:
-        numerators, weight = cramer(rows, self.ring)
-        if not weight:
+        numerators, bottom = cramer(rows, self.ring)
+        if not bottom:
             raise ArithmeticError(_SINGULAR)
-        # One random combination has the same common factor with the weight as all together.
-        *numerators, weight = _divided([*numerators, weight], weight.gcd(self._mixed(numerators)))
-        return numerators, weight
+        # One random combination has the same common factor with the denominator as all together.
+        *numerators, bottom = _divided([*numerators, bottom], bottom.gcd(self._mixed(numerators)))
+        return numerators, bottom
 
     def _by_series(self, rows: list[Row]) -> Curve:
-        """Solve in power series, only as far as the answer needs once its common factor is gone."""
+        """Solve in power series in t, and recover the quotients in lowest terms from those."""
         expected = self.window[-1][1].degree() ** 2 // max(self._before, 1) + _SPARE_TERMS
         series = PowerSeriesRing(self.ring.base_ring(), "t")
         while True:
@@ -68,16 +72,16 @@ class Line:
             coordinates = [c.polynomial() for c in solution]
             # Half of Euclid's algorithm gives the Pade approximant.
             steps, _ = pari.halfgcd(self.ring.gen() ** length, self._mixed(coordinates))
-            weight = self.ring(steps[1, 1])
-            numerators = [c.multiplication_trunc(weight, length) for c in coordinates]
-            if max(p.degree() for p in (*numerators, weight)) <= expected - _SPARE_TERMS // 2:
-                return numerators, weight
+            bottom = self.ring(steps[1, 1])
+            numerators = [c.multiplication_trunc(bottom, length) for c in coordinates]
+            if max(p.degree() for p in (*numerators, bottom)) <= expected - _SPARE_TERMS // 2:
+                return numerators, bottom
             expected *= 2
 
     def coordinate(self) -> Element:
         """Return a random linear form in the coprime projective coordinates of the window."""
-        common = reduce(_lcm, (weight for _, weight in self.window))
-        coordinates = [c * (common // weight) for point, weight in self.window for c in point]
+        common = reduce(_lcm, (bottom for _, bottom in self.window))
+        coordinates = [c * (common // bottom) for point, bottom in self.window for c in point]
         return common + self._mixed(coordinates)
 
     def _mixed(self, numerators: Sequence[Element]) -> Element:

@@ -15,7 +15,6 @@ from sage.rings.rational_field import QQ
 
 from ...algebra.linear import determinant
 from ...algebra.modular.interpolation import Interpolation
-from ...algebra.modular.matrices import random_prime
 from ...algebra.modular.reconstruction import rational_numbers
 from ...algebra.types import Data, Element, Given
 from ...api.subject import subject_of
@@ -28,8 +27,8 @@ from ...support.progress import progress_bar
 from ...support.saving import FORMAT, require_format, saved_as
 from ...support.threads import exclusive
 from ..sampling import Sampler, sampler_of
-from .growth import MAX_TERMS, DegreeGrowth, for_degrees, growth_of, growth_words
-from .line_images import DEGREE_BITS, Line
+from .growth import MAX_TERMS, DegreeGrowth, growth_of, growth_words
+from .line_images import Line, for_degrees
 
 # The size of a resultant is the degree of an iterate times that of the contracted hypersurface.
 _QUICK_SIZE, _LARGEST_SIZE, _DEEPEST_DEFAULT = 400, 5000, 10
@@ -67,7 +66,7 @@ def special_values(
         sage: [a for a, growth in found.items() if growth.kind() == "polynomial"]
         [-1]
     """
-    sampler = sampler_of(S, seed, epsilon)
+    sampler = sampler_of(S, seed, epsilon, progress)
     require_one_parameter(S)
     names = sampler.map.parameters
     most = whole_number(max_terms, "max_terms", 1)
@@ -76,7 +75,7 @@ def special_values(
     last, found = len(generic) - 1, {}
 
     def modulo(p: int) -> list[int]:
-        return list(map(int, _shared_roots(sampler.at(p), last, progress).list()))
+        return list(map(int, _shared_roots(sampler.at(p), last).list()))
 
     coefficients = rational_numbers(modulo(sampler.p), sampler.p, modulo, sampler.random)
     for factor, _ in QQ[names[0]](coefficients).factor():
@@ -87,11 +86,11 @@ def special_values(
             if list(islice(Line(at_root, sampler.random).degrees(), last + 1)) == generic:
                 continue
             if factor.degree() == 1 and (member := sampler.subject.member({names[0]: -factor[0]})):
-                at_root = for_degrees(sampler_of(member, seed, epsilon))
+                at_root = for_degrees(sampler_of(member, seed, epsilon, progress))
         except (ArithmeticError, InputError):  # there is no map at this value
             continue
         value = -factor[0] if factor.degree() == 1 else factor
-        found[value] = growth_of(at_root, most, highest, progress)
+        found[value] = growth_of(at_root, most, highest)
     return SpecialValues(names[0], generic, found)
 
 
@@ -120,7 +119,7 @@ def _generic_degrees(sampler: Sampler, depth: int | None) -> list[int]:
 
 
 def _contracted(sampler: Sampler, line: Line) -> Element:
-    """Take one step, and return a polynomial whose roots hold all that it contracts."""
+    """Take one step; return a polynomial in t that vanishes wherever the step may contract."""
     at_infinity = line.window[0][1]
     line.advance()
     singular = determinant(sampler.step.backward.system(*zip(*line.window[::-1])), line.ring)
@@ -129,7 +128,7 @@ def _contracted(sampler: Sampler, line: Line) -> Element:
 
 
 def _resultants(sampler: Sampler, seed: int, depth: int) -> Iterator[Element]:
-    """Yield one for each iterate, scaled so that it is a rational function of the parameter."""
+    """Yield the resultant for each iterate, scaled to be a rational function of the parameter."""
     line = Line(sampler, Random(seed))
     contracted = _contracted(sampler, line)
     for k in range(depth):
@@ -139,12 +138,12 @@ def _resultants(sampler: Sampler, seed: int, depth: int) -> Iterator[Element]:
         yield contracted.resultant(coordinate % contracted / coordinate[0])
 
 
-def _numerators(sampler: Sampler, depth: int, progress: bool | None) -> list[Element]:
+def _numerators(sampler: Sampler, depth: int) -> list[Element]:
     """Return the numerators of the resultants on one line, as polynomials in the parameter."""
     p, seed, (name,) = sampler.p, sampler.random.randrange(2**64), sampler.map.parameters
     curves = [Interpolation(sampler.field) for _ in range(depth)]
     found, count = dict[int, Element](), 0
-    with progress_bar(None, "resultants", "sample", progress) as bar:
+    with progress_bar(None, "resultants", "sample", sampler.progress) as bar:
         while waiting := [k for k in range(depth) if k not in found]:
             for _ in range(more := 8 + count // 4):
                 a = sampler.random.randrange(p)
@@ -157,9 +156,9 @@ def _numerators(sampler: Sampler, depth: int, progress: bool | None) -> list[Ele
     return [found[k] for k in range(depth)]
 
 
-def _shared_roots(sampler: Sampler, depth: int, progress: bool | None) -> Element:
+def _shared_roots(sampler: Sampler, depth: int) -> Element:
     """Return the monic polynomial of the roots that two lines, at two step sizes, share."""
-    first, second = (_numerators(s, depth, progress) for s in (sampler, sampler.at(sampler.p)))
+    first, second = (_numerators(s, depth) for s in (sampler, sampler.at(sampler.p)))
     shared = first[0].parent().one()
     for a, b in zip(first, second):
         shared = shared.lcm(a.gcd(b))
@@ -167,9 +166,9 @@ def _shared_roots(sampler: Sampler, depth: int, progress: bool | None) -> Elemen
 
 
 def _at_a_root(sampler: Sampler, polynomial: Element) -> Sampler:
-    """Return the scheme modulo a prime at which the parameter can be a root of the polynomial."""
+    """Return the map modulo a prime where the polynomial has a root, with that as parameter."""
     while True:
-        other = sampler.at(random_prime(sampler.random, DEGREE_BITS))
+        other = for_degrees(sampler)
         if roots := polynomial.change_ring(other.field).roots(multiplicities=False):
             return other.with_value(other.map.parameters[0], min(map(int, roots)))
 

@@ -1,1 +1,24 @@
-"""integrals."""
+"""
+Finding integrals and invariant densities: guess modulo a prime, reconstruct exactly, and prove.
+
+- ``search``: ``find_integrals``, ``find_densities``, and the order of the searches
+- ``findings``: ``Findings``, which takes the guesses of all searches and keeps what it can prove
+- ``ansatz``: polynomials with unknown coefficients; solving P(Psi) = C P for a *cofactor* C
+- ``cofactors``, ``semi_invariants``: which C to try, and the P that they have
+- ``products``: searches among products of those P, and of coordinates
+- ``relations``: linear relations along an orbit, which count the integrals
+- ``circuits``: searches in those relations
+- ``numerators``: the search for further integrals over known denominators
+- ``polynomials``, ``hirota_kimura``: public functions that solve one ansatz, without ``Findings``
+
+To add a search, write a function of a ``Findings``; ``numerators`` is a short model. It should
+
+1. solve for its guesses modulo a prime, on orbits from ``findings.sampler``;
+2. skip a guess if ``findings.is_known`` holds of its gradient at ``findings.start``;
+3. make the others exact, with ``exact_solution`` or ``exact_ratios``, spending ``findings.steps``;
+4. give each to ``findings.offer_integral``, as a product such as ``[(P, 1), (Q, -1)]`` for P/Q.
+
+Call it in ``Search.for_integrals``, inside ``with findings.search(...)``: there a ``TooLargeError``
+ends only this search. Searches with simpler results go first. The later ones take the number of
+integrals that were counted, and stop when so many are proved.
+"""

@@ -5,17 +5,16 @@ from functools import reduce
 from heapq import merge
 
 from ...algebra.expansion import Expansion
-from ...algebra.sparse import terms
 from ...algebra.types import FlatPolynomial, Quotient
 from ...proofs.solutions import Solutions
 from ...support.errors import TooLargeError
+from .ansatz import degree_in
 
 Exponents = tuple[int, ...]  # of the factors, in a cofactor
 
 
 def degree_in_points(solutions: Solutions, F: FlatPolynomial) -> int:
-    count = len(solutions.flat.variables)
-    return max((sum(e for i, e in m if i < count) for m in terms(F)), default=0)
+    return degree_in(F, range(len(solutions.flat.variables)))
 
 
 def at_step_size_zero(solutions: Solutions, F: FlatPolynomial) -> FlatPolynomial:
@@ -26,11 +25,11 @@ def at_step_size_zero(solutions: Solutions, F: FlatPolynomial) -> FlatPolynomial
 
 class Cofactors:
     """
-    ``factors`` are those of the Jacobian and of the map's denominator, for every step size.
+    The irreducible ``factors`` of det DPsi and of the map's denominator, for a generic step size.
 
-    They come from the factors of the two determinants, one at a time. Each is scaled to be 1 on a
-    constant orbit at step size 0 if it can be, since a cofactor is. The Jacobian is a constant
-    times their product with the exponents ``jacobian``.
+    At step size 0 a cofactor is 1 on constant orbits x_0 = x_1 = ..., so each factor comes with a
+    divisor that makes it 1 there, if one can. det DPsi is a constant times their product with the
+    exponents ``jacobian``. It is never expanded: its two determinants are factored one at a time.
     """
 
     def __init__(self, solutions: Solutions, max_terms: int, work: Expansion) -> None:
@@ -53,10 +52,9 @@ class Cofactors:
         self.jacobian = tuple(exponents.get(F, 0) for F in factors)
         self._poles = [poles.get(F, 0) for F in factors]
         self._degrees = list(map(self.degree, factors))
-        shifted = self.degree(D) + (solutions.n > 1)
-        self._map_degree = max(shifted, *map(self.degree, numerators.values())) - self.degree(
-            common
-        )
+        shifted = self.degree(D) + (solutions.n > 1)  # the numerator of x_1 = D x_1 / D
+        highest = max(shifted, *map(self.degree, numerators.values()))
+        self._map_degree = highest - self.degree(common)
 
     def degree(self, F: FlatPolynomial) -> int:
         return degree_in_points(self._solutions, F)
@@ -104,11 +102,11 @@ class Cofactors:
                 )
             else:  # degrees do not bound a factor that has only scalars
                 ranges.append(range(-k * max(abs(e), pole), k * max(abs(e), pole) + 1))
-        reach = [sum(max(-r[0], abs(r[-1])) for r in ranges[i:]) for i in range(len(ranges) + 1)]
+        largest = [sum(max(-r[0], abs(r[-1])) for r in ranges[i:]) for i in range(len(ranges) + 1)]
 
         def choose(i: int, size: int, above: int, below: int) -> Iterator[Exponents]:
             """``above`` and ``below`` are the degrees so far of the two parts of C L^k."""
-            if size > reach[i] or below > shared or above > room + shared:
+            if size > largest[i] or below > shared or above > room + shared:
                 return
             if i == len(ranges):
                 yield from [()] * (above - below <= room)
@@ -118,5 +116,5 @@ class Cofactors:
                 rests = choose(i + 1, size - abs(e), above + max(part, 0), below + max(-part, 0))
                 yield from ((e, *rest) for rest in rests)
 
-        for size in range(reach[0] + 1):
+        for size in range(largest[0] + 1):
             yield from choose(0, size, 0, 0)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from ...algebra.expansion import Powers
-from ...algebra.modular.matrices import Span, Vector, independent
+from ...algebra.modular.matrices import ModularVector, Span, independent
 from ...algebra.rings import cancel
 from ...algebra.types import Quotient, RationalFunction
 from ...proofs.invariance import prove_conserved
@@ -14,11 +14,10 @@ from ...proofs.solutions import Solutions, proof_work
 from ...support.errors import TooLargeError
 from ...support.limits import Budget, OverBudget
 from ..sampling import Coordinates, Sampler
-from .ansatz import UNLUCKY
-from .monomials import MAX_UNKNOWNS, Function
+from .ansatz import MAX_UNKNOWNS, UNLUCKY, Function
 
 _MOST_FAILED_PROOFS = 2
-_PRODUCTS_PER_TERM = 100  # a longer expansion seldom ends in few terms
+_PRODUCTS_PER_TERM = 100  # work allowed for removing x_n: more seldom ends in a short result
 
 Proof = Callable[[], bool]  # raises TooLargeError past its limit
 
@@ -27,11 +26,11 @@ Proof = Callable[[], bool]  # raises TooLargeError past its limit
 class Limits:
     """All are sizes, so that a result never depends on the speed of a machine."""
 
-    unknowns: int = MAX_UNKNOWNS
-    cofactors: int = 2000
-    terms: int = 75_000  # of a polynomial to factor, or to write in x_0..x_(n-1)
-    work: int = 200_000_000  # products of terms in one expansion
-    steps: int = 300_000  # modulo primes, for the reconstructions of one search
+    max_unknowns: int = MAX_UNKNOWNS
+    max_cofactors: int = 2000
+    max_terms: int = 75_000  # of a polynomial to factor, or to write in x_0..x_(n-1)
+    max_work: int = 200_000_000  # products of terms in one expansion
+    max_steps: int = 300_000  # of the map modulo primes, for the reconstructions of one search
 
 
 class Result(NamedTuple):
@@ -56,23 +55,29 @@ def values_of(results: Sequence[Result] | None) -> list[RationalFunction]:
 
 
 class Findings:
-    """Only a proof that succeeds puts anything among the ``integrals`` or the ``densities``."""
+    """
+    The results so far of all searches on one map. A search *offers* its guesses here.
 
-    def __init__(self, sampler: Sampler, limits: Limits, progress: bool | None) -> None:
-        self.sampler, self.limits, self.progress = sampler, limits, progress
+    A guess that is proved, and passes the independent check, joins ``integrals`` or ``densities``.
+    One whose proof is too large is kept apart. Integrals count as independent if their gradients at
+    the random point ``start`` are. ``left_open`` has a sentence for each limit that was reached.
+    """
+
+    def __init__(self, sampler: Sampler, limits: Limits) -> None:
+        self.sampler, self.limits = sampler, limits
         self.solutions = Solutions(sampler.map, sampler.fixed)
-        self.start = sampler.point()  # where all gradients are taken
-        self.gradients: list[Vector] = []
+        self.start = sampler.point()
+        self.gradients: list[ModularVector] = []
         self.integrals: list[Result] = []
         self.densities: list[Result] = []
         self.unproved_densities: list[Result] = []
         self.left_open: list[str] = []
-        self._unproved: list[tuple[Vector, Result]] = []
+        self._unproved: list[tuple[ModularVector, Result]] = []
         self._reset_limits()
 
     @contextmanager
     def attempt(self, what: str) -> Iterator[None]:
-        """Note a refusal, and go on with all that is proved so far."""
+        """If the block reaches a limit, note that in ``left_open`` and go on after the block."""
         try:
             yield
         except TooLargeError as error:
@@ -84,19 +89,19 @@ class Findings:
             self.left_open.append(words)
 
     def search(self, among: str) -> AbstractContextManager[None]:
-        """Each search starts with its limits unused."""
+        """Return an ``attempt`` with fresh allowances of sampled ``steps`` and of failed proofs."""
         self._reset_limits()
         return self.attempt(f"The search among {among}")
 
     def _reset_limits(self) -> None:
         refusal = TooLargeError(
-            f"reconstruction takes more than {self.limits.steps:,} sampled steps; give "
+            f"reconstruction takes more than {self.limits.max_steps:,} sampled steps; give "
             "parameters values with specialize(), or raise max_steps="
         )
-        self.steps, self._failed_proofs = Budget(self.limits.steps, refusal), 0
+        self.steps, self._failed_proofs = Budget(self.limits.max_steps, refusal), 0
 
-    def holds(self, proof: Proof) -> bool:
-        """Return whether a proof was finished. A hopeless one uses its whole limit, so few may."""
+    def _finishes(self, proof: Proof) -> bool:
+        """Run a proof. One that is too large costs the whole limit, so a search gets only a few."""
         if self._failed_proofs >= _MOST_FAILED_PROOFS:
             return False
         with self.attempt("A proof"):
@@ -107,42 +112,38 @@ class Findings:
             return True
         return False
 
-    def is_conserved(self, G: Powers) -> bool:
-        return prove_conserved(self.solutions, G, self.limits.work)[1]
-
-    def is_new(self, gradient: Vector) -> bool:
+    def is_new(self, gradient: ModularVector) -> bool:
+        """Whether a function with this gradient is independent of the proved integrals."""
         return Span(self.sampler.p, self.gradients).add(gradient)
 
-    def is_known(self, gradient: Vector) -> bool:
-        """Whether it depends on what is proved, or has been too large to prove."""
+    def is_known(self, gradient: ModularVector) -> bool:
+        """Whether it depends on the proved integrals and on those that were too large to prove."""
         unproved = (gradient for gradient, _ in self._unproved)
         return not Span(self.sampler.p, [*self.gradients, *unproved]).add(gradient)
 
-    def gradient(self, powers: Powers) -> Vector:
-        """Return that of the logarithm of a product in x_0..x_n."""
-        p, one = self.sampler.p, self.solutions.flat.ring.one()
-        functions = [(Function((F, one)), e) for F, e in powers]
+    def _gradient(self, powers: Powers) -> ModularVector:
+        """Return the gradient at ``start`` of the logarithm of a product in x_0..x_n."""
+        p, function = self.sampler.p, Function(powers)
 
         def value(sampler: Sampler, start: Coordinates) -> list[int]:
-            orbit, result = sampler.orbit(1, start), 1
-            for function, e in functions:
-                result = result * pow(function.at(orbit, sampler), e, sampler.p) % sampler.p
-            return [result]
+            return [function.at(sampler.orbit(1, start), sampler)]
 
         scale = pow(value(self.sampler, self.start)[0], -1, p)
         return {i: c * scale % p for i, c in self.sampler.gradients(value, self.start)[0].items()}
 
-    def offer_integral(self, powers: Powers, proof: Proof) -> None:
-        if not self.is_new(gradient := self.gradient(powers)):
+    def offer_integral(self, powers: Powers, proof: Proof | None = None) -> None:
+        """Keep a product in x_0..x_n if it is new. A ``proof`` replaces the general one."""
+        if not self.is_new(gradient := self._gradient(powers)):
             return
-        if self.holds(proof):
+        proof = proof or (lambda: prove_conserved(self.solutions, powers, self.limits.max_work)[1])
+        if self._finishes(proof):
             self.integrals.append(self._result(powers).checked_by(self.sampler.check.conserved))
             self.gradients.append(gradient)
         else:
             self._unproved.append((gradient, self._result(powers, expand=False)))
 
     def offer_density(self, powers: Powers, proof: Proof) -> None:
-        if self.holds(proof):
+        if self._finishes(proof):
             self.densities.append(self._result(powers).checked_by(self.sampler.check.density))
         else:
             self.unproved_densities.append(self._result(powers, expand=False))
@@ -154,17 +155,17 @@ class Findings:
         return [result for _, result in chosen[len(self.integrals) :]]
 
     def _result(self, powers: Powers, expand: bool = True) -> Result:
-        solutions, limit = self.solutions, self.limits.work
+        solutions, limit = self.solutions, self.limits.max_work
         quotient = proof_work(limit).product(powers)
         if not any(solutions.generators_in(F, solutions.n) for F in quotient):
             return Result(value := self._in_n_points(quotient), value)
         found = solutions.flat.fraction(*quotient)
-        work = proof_work(min(limit, _PRODUCTS_PER_TERM * self.limits.terms))
+        work = proof_work(min(limit, _PRODUCTS_PER_TERM * self.limits.max_terms))
         try:
             longer = expand and work.product(solutions.after(powers, work))
         except TooLargeError:
             return Result(found, None)
-        if not longer or sum(F.number_of_terms() for F in longer) > self.limits.terms:
+        if not longer or sum(F.number_of_terms() for F in longer) > self.limits.max_terms:
             return Result(found, None)
         return Result(found, self._in_n_points(longer))
 

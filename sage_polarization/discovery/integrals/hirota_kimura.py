@@ -8,10 +8,9 @@ from itertools import islice
 
 from ...algebra.expansion import as_powers
 from ...algebra.linear import Echelon
-from ...algebra.modular.matrices import Vector, matrix, null_space, short_basis
-from ...algebra.modular.reconstruction import reconstruct
+from ...algebra.modular.matrices import ModularVector, dense, null_space, short_basis
 from ...algebra.rings import cancel, common_denominator, rational_functions
-from ...algebra.sparse import dot, evaluate, from_terms, mapped, terms
+from ...algebra.sparse import dot, evaluate, mapped, terms
 from ...algebra.types import Element, Given, Quotient
 from ...api.subject import subject_of
 from ...maps.expanded import ExpandedMap
@@ -23,11 +22,9 @@ from ...proofs.solutions import Solutions
 from ...reading.expressions import read_function
 from ...support.errors import InputError, TooLargeError
 from ...support.numbers import as_list
-from ...support.progress import progress_bar
 from ...support.threads import exclusive
 from ..sampling import Coordinates, Sampler, sampler_of
-from .ansatz import UNLUCKY
-from .monomials import MAX_UNKNOWNS, SPARE_ROWS, Function, require_small
+from .ansatz import MAX_UNKNOWNS, SPARE_ROWS, UNLUCKY, Function, exact_ratios, require_small
 
 _INSTEAD = "give points= and epsilon= for the null space of one orbit"
 
@@ -51,7 +48,7 @@ def hirota_kimura_dimension(
         2
     """
     quotients = _read(subject_of(S).map, functions, max_unknowns)
-    return len(_relations(sampler_of(S, seed), list(map(Function, quotients))))
+    return len(_relations(sampler_of(S, seed), [Function(as_powers(F)) for F in quotients]))
 
 
 @exclusive
@@ -90,13 +87,13 @@ def hirota_kimura_null_space(
         raise InputError("give both points= and epsilon=, or neither")
     if points is not None:
         return _along_one_orbit(Psi, quotients, points, epsilon)
-    modular = list(map(Function, quotients))
-    sampler, flat = sampler_of(S, seed), Psi.window(Psi.span)
+    modular = [Function(as_powers(F)) for F in quotients]
+    sampler, flat = sampler_of(S, seed, None, progress), Psi.window(Psi.span)
     relations = []
     # Relations between few functions have far simpler entries than those of an echelon form.
-    for vector in short_basis(_relations(sampler, modular), sampler.p, sampler.random, lambda v: v):
+    for vector in short_basis(_relations(sampler, modular), sampler.p, sampler.random):
         support = sorted(vector)
-        found = dict(zip(support, _reconstructed(sampler, [modular[j] for j in support], progress)))
+        found = dict(zip(support, _exact_relation(sampler, [modular[j] for j in support])))
         zero = flat.ring.zero(), flat.ring.one()
         relations.append([found.get(j, zero) for j in range(len(modular))])
     for relation in relations:
@@ -118,33 +115,24 @@ def _read(Psi: Map, functions: Given, max_unknowns: Given) -> list[Quotient]:
 
 def _relations(
     sampler: Sampler, functions: list[Function], start: Coordinates | None = None
-) -> list[Vector]:
+) -> list[ModularVector]:
     n, d, count = sampler.map.span, sampler.map.dimension, len(functions) + SPARE_ROWS
     orbit = sampler.orbit(count, start)
     windows = (orbit[k * d : (k + n + 1) * d] for k in range(count))
-    return null_space(matrix([[f.at(w, sampler) for f in functions] for w in windows], sampler.p))
+    return null_space([[f.at(w, sampler) for f in functions] for w in windows], sampler.p)
 
 
-def _reconstructed(
-    sampler: Sampler, functions: list[Function], progress: bool | None
-) -> list[Quotient]:
+def _exact_relation(sampler: Sampler, functions: list[Function]) -> list[Quotient]:
     """Return the one relation between the functions, with the last entry 1."""
-    flat = sampler.map.window(sampler.map.span)
-    n = len(flat.variables)
-    with progress_bar(None, "reconstructing", "sample", progress) as bar:
 
-        def ratios(p: int, values: list[int]) -> list[int]:
-            bar.update()
-            (relation,) = _relations(sampler.at(p, values[n:]), functions, values[:n])
-            return [relation.get(j, 0) for j in range(len(functions))]
+    def entries(other: Sampler, start: Coordinates) -> list[int]:
+        (relation,) = _relations(other, functions, start)
+        return dense(relation, len(functions))
 
-        try:
-            found = [
-                from_terms(flat.ring, t)
-                for t in reconstruct(ratios, flat.ring.ngens(), sampler.random)
-            ]
-        except TooLargeError as error:
-            raise TooLargeError(f"{error}, or {_INSTEAD}") from None
+    try:
+        found = exact_ratios(sampler, entries)
+    except TooLargeError as error:
+        raise TooLargeError(f"{error}, or {_INSTEAD}") from None
     return [cancel(entry, found[-1]) for entry in found]
 
 

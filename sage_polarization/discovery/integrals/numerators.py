@@ -1,21 +1,25 @@
 """
-Further integrals over the denominators of those that are known.
+Further integrals G/Q, where Q is a product of two denominators of known integrals.
 
-With the denominator given, being conserved is a linear condition on the numerator.
+G/Q is conserved if G has the cofactor Q(Psi)/Q, and that is a linear condition on G.
 """
 
 from collections.abc import Sequence
-from functools import partial
-from itertools import combinations_with_replacement, product
+from itertools import combinations_with_replacement
 from math import comb, prod
 
-from ...algebra.modular.matrices import Vector
-from ...algebra.sparse import terms
-from ...algebra.types import FlatPolynomial, Monomial
+from ...algebra.types import FlatPolynomial
 from ..sampling import Coordinates, Sampler
-from .ansatz import exact_solution, independent_on_solutions, solutions
+from .ansatz import (
+    Function,
+    by_degree,
+    degree_in,
+    exact_solution,
+    independent_on_solutions,
+    monomials_by_point,
+    solve_ansatz,
+)
 from .findings import Findings
-from .monomials import Function, Monomials, by_degree, monomials_up_to
 
 _MOST_UNKNOWNS, _MOST_DENOMINATORS = 800, 4
 
@@ -27,27 +31,17 @@ def add_numerators(findings: Findings, wanted: int) -> None:
         if not result.found.denominator().is_constant():
             known.append(flat.split(result.found.denominator())[0])
     for pair in combinations_with_replacement(list(dict.fromkeys(known))[:_MOST_DENOMINATORS], 2):
-        if len(findings.integrals) < wanted and (monomials := _like(findings, pair)):
-            _add_over(findings, pair, Monomials(monomials))
+        if len(findings.integrals) < wanted:
+            _add_over(findings, pair)
 
 
-def _like(findings: Findings, factors: Sequence[FlatPolynomial]) -> list[Monomial]:
-    """Return the monomials of at most the product's degree in each point, if they are few."""
-    n, d = findings.solutions.n, findings.solutions.d
-    points = [range(j * d, (j + 1) * d) for j in range(n + 1)]
-    degrees = [sum(_degree_in(F, point) for F in factors) for point in points]
-    if prod(comb(d + k, d) for k in degrees) > min(_MOST_UNKNOWNS, findings.limits.unknowns):
-        return []
-    return by_degree(sum(parts, ()) for parts in product(*map(monomials_up_to, points, degrees)))
-
-
-def _degree_in(F: FlatPolynomial, point: range) -> int:
-    return max(sum(e for v, e in monomial if v in point) for monomial in terms(F))
-
-
-def _add_over(findings: Findings, factors: Sequence[FlatPolynomial], ansatz: Monomials) -> None:
-    sampler, d = findings.sampler, findings.solutions.d
-    bottom = Function((prod(factors), findings.solutions.flat.ring.one()))
+def _add_over(findings: Findings, factors: Sequence[FlatPolynomial]) -> None:
+    """Try the numerators of at most the degree of Q in each point, unless they are too many."""
+    sampler, n, d = findings.sampler, findings.solutions.n, findings.solutions.d
+    degrees = [sum(degree_in(F, range(j * d, (j + 1) * d)) for F in factors) for j in range(n + 1)]
+    if prod(comb(d + k, d) for k in degrees) > min(_MOST_UNKNOWNS, findings.limits.max_unknowns):
+        return
+    bottom = Function([(F, 1) for F in factors])
 
     def cofactor(other: Sampler, orbit: Coordinates) -> int:
         longer = other.orbit(2, orbit)
@@ -58,11 +52,9 @@ def _add_over(findings: Findings, factors: Sequence[FlatPolynomial], ansatz: Mon
         values, scale = ansatz.at(orbit, other.p), pow(bottom.at(orbit, other), -1, other.p)
         return [scale * sum(c * values[j] for j, c in top.items()) % other.p for top in basis]
 
-    ansatz = independent_on_solutions(sampler, ansatz)
-    basis: list[Vector] = sorted(solutions(sampler, ansatz, cofactor, findings.progress), key=len)
+    ansatz = independent_on_solutions(sampler, by_degree(monomials_by_point(d, degrees)))
+    basis = sorted(solve_ansatz(sampler, ansatz, cofactor), key=len)
     for top, gradient in zip(basis, sampler.gradients(quotients, findings.start)):
         if not findings.is_known(gradient):
-            support = [ansatz.list[j] for j in sorted(top)]
-            G = exact_solution(sampler, support, cofactor, findings.progress, findings.steps.spend)
-            powers = [(G, 1), *((F, -1) for F in factors)]
-            findings.offer_integral(powers, partial(findings.is_conserved, powers))
+            G = exact_solution(sampler, ansatz.part(top), cofactor, findings.steps)
+            findings.offer_integral([(G, 1), *((F, -1) for F in factors)])

@@ -1,8 +1,8 @@
 """
 Integrals and densities as products of powers of polynomials whose cofactors cancel.
 
-The method is that of Celledoni, Evripidou, McLaren, Owren, Quispel, Tapley and van der Kamp,
-arXiv:1902.04685.
+If P has the cofactor C and Q has C^2, then P^2/Q is an integral; if P has det DPsi, then 1/P is a
+density. See Celledoni, Evripidou, McLaren, Owren, Quispel, Tapley, van der Kamp, arXiv:1902.04685.
 """
 
 from collections.abc import Sequence
@@ -12,20 +12,20 @@ from itertools import permutations
 from math import prod
 
 from sage.arith.functions import lcm
-from sage.matrix.constructor import matrix as sage_matrix
+from sage.matrix.constructor import matrix
 from sage.rings.integer_ring import ZZ
 
 from ...algebra.expansion import Powers, as_powers, inverted
-from ...algebra.modular.matrices import Span, Vector, matrix, null_space
+from ...algebra.modular.matrices import ModularVector, Span, dense, null_space
 from ...algebra.modular.reconstruction import short_fractions
 from ...algebra.types import Element, Matrix
 from ...proofs.invariance import prove_darboux, prove_density
 from ...proofs.solutions import proof_work
 from ...support.errors import TooLargeError
 from ..sampling import Coordinates, Sampler
+from .ansatz import SPARE_ROWS
 from .cofactors import Exponents, at_step_size_zero, degree_in_points
 from .findings import Findings
-from .monomials import SPARE_ROWS
 from .semi_invariants import FACTORS, JACOBIAN, SIGN, WEIGHT, SemiInvariant, SemiInvariants
 
 Product = Sequence[tuple[SemiInvariant, int]]
@@ -38,7 +38,7 @@ class Products:
         self._given_up: set[SemiInvariant] = set()
 
     def _proof(self, product: Product) -> bool:
-        """If the limit is reached, the polynomial at hand stays given up."""
+        """Prove each factor's cofactor. A proof that raises leaves its factor in ``_given_up``."""
         for P, _ in product:
             if P not in self._proved:
                 self._given_up.add(P)
@@ -72,15 +72,17 @@ class Products:
             orbit = other.orbit(1, start)
             return [P.value(other, orbit) for P in usable]
 
-        # Each row is the gradient of log P, then the exponents. Products without a cofactor then
-        # have independent gradients, and no others add any.
+        # Choose the P with independent rows (gradient of log P, exponents of its cofactor). Their
+        # products with the cofactor 1 are then independent, and the other P would add none.
         span, chosen = Span(sampler.p, findings.gradients), []
         gradients = sampler.gradients(values, findings.start) if usable else []
         for P, value, gradient in zip(usable, values(sampler, findings.start), gradients):
-            exponents: Vector = {n + k: e * value for k, e in enumerate(P.exponents[SIGN + 1 :])}
+            exponents: ModularVector = {
+                n + k: e * value for k, e in enumerate(P.exponents[SIGN + 1 :])
+            }
             if span.add(gradient | exponents):
                 chosen.append(P)
-        rows = _simplest_first(_relations([P.exponents for P in chosen]).LLL().rows())
+        rows = _simplest_first(_cancelling([P.exponents for P in chosen]).LLL().rows())
         products: list[Product] = []
         for row in rows:
             power = 1 + sum(e * P.exponents[SIGN] for P, e in zip(chosen, row)) % 2
@@ -88,7 +90,7 @@ class Products:
         return products
 
     def _oriented(self, powers: Powers) -> Powers:
-        """Below the bar goes what is closest to 1, so that the integral looks like the ODE's."""
+        """Invert the product if that makes its denominator simpler at step size 0."""
         solutions = self._findings.solutions
 
         def distance_from_one(side: int) -> tuple[int, int, str]:
@@ -102,7 +104,7 @@ class Products:
         return powers if distance_from_one(-1) <= distance_from_one(1) else inverted(powers)
 
     def add_densities(self) -> None:
-        """Add those from Darboux polynomials; else, and if there is none yet, from wider ones."""
+        """Add 1/P for each P with the cofactor det DPsi, or else one product of several P."""
         findings, jacobian = self._findings, self._search.jacobian
         narrow = [P for P in self._usable() if not P.wide]
         direct: list[Product] = [[(P, -1)] for P in narrow if P.exponents[1:] == jacobian[1:]]
@@ -110,24 +112,24 @@ class Products:
             findings.offer_density(self._powers(product), partial(self._density_proof, product))
 
     def add_wide_density(self) -> None:
+        """Add 1/(D P) for the simplest wide P whose cofactor is the weight."""
         findings = self._findings
         for P in [P for P in self._usable() if P.exponents[WEIGHT] == 1][:1]:
-            D = findings.solutions.denominator(proof_work(findings.limits.work))
-            if (size := D.number_of_terms()) > findings.limits.terms:
+            D = findings.solutions.denominator(proof_work(findings.limits.max_work))
+            if (size := D.number_of_terms()) > findings.limits.max_terms:
                 raise TooLargeError(f"a density has the factor 1/D, and D has {size:,} terms")
             D = D // findings.solutions.scalar_content(D)
-            findings.offer_density(
-                [*self._powers([(P, -1)]), (D, -1)], partial(self._proof, [(P, 1)])
-            )
+            rho = [*self._powers([(P, -1)]), (D, -1)]
+            findings.offer_density(rho, partial(self._proof, [(P, 1)]))
 
     def _density_proof(self, product: Product) -> bool:
-        """The cofactors of the product multiply to the reciprocal of ``jacobian``, up to a sign."""
+        """Prove each factor's cofactor, and that the exponents ``jacobian`` do give det DPsi."""
         search, solutions = self._search, self._findings.solutions
         if not self._proof(product):
             return False
         if not any(search.jacobian[FACTORS:]) and search.jacobian[JACOBIAN]:
             return True
-        work = proof_work(self._findings.limits.work)
+        work = proof_work(self._findings.limits.max_work)
         jacobian = as_powers(solutions.jacobian(work))
         return solutions.is_one([*jacobian, *inverted(search.factored(search.jacobian))], work)
 
@@ -135,12 +137,12 @@ class Products:
 def _simplest_first(rows: list[Element]) -> list[Element]:
     """Change a basis of exponents so that later polynomials, which are longer, occur seldom."""
 
-    def weight(row: Element) -> tuple[int, list[int]]:
+    def size(row: Element) -> tuple[int, list[int]]:
         return row.norm(1), [abs(e) for e in reversed(row)]
 
     for i, j in permutations(range(len(rows)), 2):
-        rows[i] = min(rows[i], rows[i] + rows[j], rows[i] - rows[j], key=weight)
-    return sorted(rows, key=lambda row: weight(row)[1])
+        rows[i] = min(rows[i], rows[i] + rows[j], rows[i] - rows[j], key=size)
+    return sorted(rows, key=lambda row: size(row)[1])
 
 
 def _with_cofactor(found: Sequence[SemiInvariant], jacobian: Exponents) -> list[Product]:
@@ -148,30 +150,28 @@ def _with_cofactor(found: Sequence[SemiInvariant], jacobian: Exponents) -> list[
     simplest = list({P.exponents: P for P in reversed(found)}.values())
     simplest.sort(key=found.index)
     for count in range(1, len(simplest) + 1):
-        relations = _relations([jacobian, *(P.exponents for P in simplest[:count])])
-        if relations.nrows() and relations[0, 0] == 1:
-            # A heavy first column makes LLL shorten the one relation that has the Jacobian.
-            relations.rescale_col(0, 10**6)
-            row = next(row for row in relations.LLL() if row[0])
+        combinations = _cancelling([jacobian, *(P.exponents for P in simplest[:count])])
+        if combinations.nrows() and combinations[0, 0] == 1:
+            # A heavy first column makes LLL shorten the one combination that has the Jacobian.
+            combinations.rescale_col(0, 10**6)
+            row = next(row for row in combinations.LLL() if row[0])
             return [[(P, int(row[0].sign() * e)) for P, e in zip(simplest, row[1:]) if e]]
     return []
 
 
-def _relations(vectors: Sequence[Exponents]) -> Matrix:
+def _cancelling(vectors: Sequence[Exponents]) -> Matrix:
     """Return, in echelon form, a basis of the integer combinations that leave only a sign."""
     rows = [list(vector[SIGN + 1 :]) for vector in vectors]
-    return copy(
-        sage_matrix(ZZ, len(rows), len(rows[0]) if rows else 0, rows).left_kernel().matrix()
-    )
+    return copy(matrix(ZZ, len(rows), len(rows[0]) if rows else 0, rows).left_kernel().matrix())
 
 
-def add_monomials(findings: Findings, integrals: bool, densities: bool) -> None:
+def add_monomials(findings: Findings, densities: bool) -> None:
     """
-    Add the products of powers of coordinates that are integrals or densities, of any degree.
+    Add the monomials m that are integrals, or else ``densities``, with any integer exponents.
 
-    The logarithmic derivative of the condition is linear in the exponents.
+    The logarithmic derivative of m(Psi) (det DPsi)^k = +-m is linear in k and the exponents of m.
     """
-    sampler, solutions, limit = findings.sampler, findings.solutions, findings.limits.work
+    sampler, solutions, limit = findings.sampler, findings.solutions, findings.limits.max_work
     p, n, d = sampler.p, sampler.coordinates, sampler.map.dimension
 
     def changes(other: Sampler, start: Coordinates) -> list[int]:
@@ -184,8 +184,8 @@ def add_monomials(findings: Findings, integrals: bool, densities: bool) -> None:
         values = changes(sampler, start := sampler.point())
         (slopes,) = sampler.derivatives(changes, start, [sampler.point()])
         rows.append([slope * pow(value, -1, p) % p for slope, value in zip(slopes, values)])
-    for vector in null_space(matrix(rows, p)):
-        if not (fractions := short_fractions([vector.get(i, 0) for i in range(n + 1)], p)):
+    for vector in null_space(rows, p):
+        if not (fractions := short_fractions(dense(vector, n + 1), p)):
             continue
         multiple = lcm([fraction.denominator() for fraction in fractions])
         exponents = [int(multiple * fraction) for fraction in fractions]
@@ -194,7 +194,7 @@ def add_monomials(findings: Findings, integrals: bool, densities: bool) -> None:
             continue
         sign, one = 1 if constant == 1 else -1, solutions.flat.ring.one()
         powers = [(one, 1), *((x, e) for x, e in zip(one.parent().gens(), exponents[:n]) if e)]
-        if exponents[n] == 0 and integrals:
+        if exponents[n] == 0 and not densities:
             powers = [(x, e * (1 if sign == 1 else 2)) for x, e in powers]
             findings.offer_integral(powers, partial(prove_darboux, solutions, powers, [], limit))
         elif exponents[n] == 1 and densities:
@@ -202,4 +202,4 @@ def add_monomials(findings: Findings, integrals: bool, densities: bool) -> None:
 
 
 def _is_density(findings: Findings, rho: Powers, sign: int) -> bool:
-    return prove_density(findings.solutions, rho, sign, findings.limits.work)[1]
+    return prove_density(findings.solutions, rho, sign, findings.limits.max_work)[1]

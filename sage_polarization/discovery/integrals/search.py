@@ -1,17 +1,16 @@
-"""Rational integrals and invariant densities: the searches, one after another."""
+"""Rational integrals and invariant densities. ``Search`` runs the searches in their order."""
 
 from ...algebra.types import Given, RationalFunction
 from ...support.numbers import whole_number
 from ...support.threads import exclusive
 from ...support.warning import warn_user
 from ..sampling import sampler_of
-from .circuits import add_ratios
-from .counting import count
-from .findings import Findings, Limits
-from .monomials import MAX_UNKNOWNS, dense_ansatz
+from .ansatz import dense_ansatz
+from .circuits import add_pencils, add_ratios
+from .findings import Findings, Limits, values_of
 from .numerators import add_numerators
-from .pencils import add_pencils
 from .products import Products, add_monomials
+from .relations import count
 from .semi_invariants import SemiInvariants
 
 _RELATIONS = "the entries of relations along an orbit"
@@ -66,7 +65,7 @@ def find_integrals(S: Given, degree: Given, **options: Given) -> list[RationalFu
     if len(findings.integrals) < search.count:
         words.insert(0, f"Found {len(findings.integrals)} of at least {search.count} integrals.")
     _warn(words)
-    return [result.value for result in findings.integrals]
+    return values_of(findings.integrals)
 
 
 @exclusive
@@ -74,7 +73,7 @@ def find_densities(S: Given, degree: Given, **options: Given) -> list[RationalFu
     r"""
     Return invariant densities, each one proved. The options are those of :func:`find_integrals`.
 
-    Any two differ by an integral. Beyond the paper they hold in absolute value.
+    Each satisfies `\rho(\Psi) \det D\Psi = \pm\rho`. Any two differ by an integral.
 
     EXAMPLES::
 
@@ -86,7 +85,7 @@ def find_densities(S: Given, degree: Given, **options: Given) -> list[RationalFu
     search = Search(_findings(S, **options), degree)
     search.for_densities()
     _warn(search.findings.left_open)
-    return [result.value for result in search.findings.densities]
+    return values_of(search.findings.densities)
 
 
 def _warn(sentences: list[str]) -> None:
@@ -100,45 +99,40 @@ def _findings(
     seed: Given = 0,
     progress: bool | None = None,
     epsilon: Given = None,
-    max_unknowns: Given = MAX_UNKNOWNS,
-    max_cofactors: Given = Limits.cofactors,
-    max_terms: Given = Limits.terms,
-    max_work: Given = Limits.work,
-    max_steps: Given = Limits.steps,
+    **limits: Given,
 ) -> Findings:
-    limits = Limits(
-        whole_number(max_unknowns, "max_unknowns", 1),
-        whole_number(max_cofactors, "max_cofactors", 1),
-        whole_number(max_terms, "max_terms", 1),
-        whole_number(max_work, "max_work", 1),
-        whole_number(max_steps, "max_steps", 1),
-    )
-    return Findings(sampler_of(S, seed, epsilon), limits, progress)
+    given = vars(Limits(**limits))
+    valid = Limits(**{name: whole_number(value, name, 1) for name, value in given.items()})
+    return Findings(sampler_of(S, seed, epsilon, progress), valid)
 
 
 class Search:
-    """``degree`` bounds Darboux polynomials, and all others too unless ``reach`` is given."""
+    """
+    All searches on one map. ``degree`` bounds the Darboux polynomials, which cost a linear system
+    for each cofactor. ``reach`` bounds the degree in the other searches; by default it is the same.
+    """
 
     def __init__(self, findings: Findings, degree: Given, reach: int | None = None) -> None:
         self.findings, self.count = findings, len(findings.integrals)
-        self.ansatz = dense_ansatz(findings.sampler, degree, findings.limits.unknowns)
+        self._ansatz = dense_ansatz(findings.sampler, degree, findings.limits.max_unknowns)
         self._degree = int(degree)
-        self.reach = int(degree) if reach is None else reach
-        self.semi_invariants = SemiInvariants(findings, self.ansatz, int(degree))
-        self._products = Products(findings, self.semi_invariants)
+        self._reach = self._degree if reach is None else reach
+        self._semi_invariants = SemiInvariants(findings, self._ansatz, self._degree)
+        self._products = Products(findings, self._semi_invariants)
 
     def for_integrals(self) -> None:
+        """Count the integrals, and then search. Of dependent integrals the first found is kept."""
         findings, sampler, products = self.findings, self.findings.sampler, self._products
-        ansatz = dense_ansatz(sampler, self.reach, findings.limits.unknowns)
+        ansatz = dense_ansatz(sampler, self._reach, findings.limits.max_unknowns)
         counts = {k: count(sampler, ansatz, k) for k in sampler.map.periods()}
         with findings.search("products of Darboux polynomials"):
             products.add_integrals()
         with findings.search("monomials"):
-            add_monomials(findings, integrals=True, densities=False)
-        with findings.search(_RELATIONS):  # the simplest come before any in one more point
-            add_ratios(findings, min(self.reach, 2), 1, counts[1], highest=2)
+            add_monomials(findings, densities=False)
+        with findings.search(_RELATIONS):  # those of degree 2 are simpler than any that hold x_n
+            add_ratios(findings, min(self._reach, 2), 1, counts[1], highest=2)
         with findings.search("polynomials in one more point"):
-            self.semi_invariants.widen(self.reach)
+            self._semi_invariants.widen(self._reach)
             products.add_integrals()
         with findings.search("pencils of relations along an orbit"):
             add_pencils(findings, max(counts.values()))
@@ -146,7 +140,7 @@ class Search:
             add_numerators(findings, max(counts.values()))
         for period, wanted in counts.items():
             with findings.search(_RELATIONS):
-                add_ratios(findings, self.reach, period, wanted)
+                add_ratios(findings, self._reach, period, wanted)
         found = len(findings.integrals) + len(findings.unproved_integrals())
         self.count = max(found, *counts.values())
 
@@ -156,22 +150,22 @@ class Search:
             self._products.add_densities()
         if not findings.densities:
             with findings.search("monomials"):
-                add_monomials(findings, integrals=False, densities=True)
+                add_monomials(findings, densities=True)
         if not findings.densities:
             with findings.search("polynomials in one more point"):
-                self.semi_invariants.widen(self.reach)
+                self._semi_invariants.widen(self._reach)
                 self._products.add_wide_density()
 
     def extent(self) -> list[str]:
         """Return sentences on what was sought."""
-        search = self.semi_invariants
+        search = self._semi_invariants
         which = "every cofactor" if search.complete else "the simplest cofactors"
         which += f" that the factors of the Jacobian determinant allow ({search.tried})"
         if not search.factored_jacobian:
             which = "the cofactors 1 and the Jacobian determinant"
         return [
             f"Darboux polynomials were sought up to degree {self._degree} "
-            f"({len(self.ansatz.list)} unknowns), for {which}.",
+            f"({len(self._ansatz)} unknowns), for {which}.",
             f"Polynomials in one more point were sought up to degree {search.wide_degree}, and "
-            f"integrals were counted and sought in the relations up to degree {self.reach}.",
+            f"integrals were counted and sought in the relations up to degree {self._reach}.",
         ]

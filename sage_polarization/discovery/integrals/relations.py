@@ -1,18 +1,17 @@
 """
-Counting integrals without finding them.
+Linear relations between monomials along an orbit, and the number of integrals that they show.
 
-The linear relations between monomials along an orbit are the same from every point of that orbit,
-so the entries of their reduced basis are integrals.
+If monomials satisfy a linear *relation* at all points of an orbit, such as x^2 + y^2 - c = 0, then
+its coefficients are integrals: they are the same from whichever point the orbit starts. For several
+relations this holds of the entries of their reduced echelon basis.
 """
 
-from dataclasses import dataclass
-
-from ...algebra.modular.matrices import Span, Vector, matrix, null_space
+from ...algebra.modular.matrices import ModularVector, Span, null_space
 from ...algebra.types import Given
 from ...support.numbers import whole_number
 from ...support.threads import exclusive
 from ..sampling import Coordinates, Sampler, sampler_of
-from .monomials import MAX_UNKNOWNS, SPARE_ROWS, Monomials, dense_ansatz
+from .ansatz import MAX_UNKNOWNS, SPARE_ROWS, Monomials, dense_ansatz
 
 
 @exclusive
@@ -28,13 +27,14 @@ def count_integrals(
     r"""
     Return a probabilistic lower bound for the number of independent rational integrals.
 
-    They are those that the polynomials of at most ``degree`` that vanish on an orbit reveal; the
-    integrals themselves may have a far higher degree. Nothing is expanded, and nothing is proved.
+    If a polynomial of at most ``degree`` vanishes along each orbit, such as `x^2 + y^2 - c`, then
+    its coefficients are integrals, perhaps of a far higher degree. The count is the number of
+    independent ones. Nothing is expanded, and nothing is proved.
 
     INPUT:
 
     - ``period`` -- take every so many points of the orbit. The iterate `\Psi^k` has as many
-      integrals as `\Psi`, and for a wide scheme they can be simpler.
+      integrals as `\Psi`, and they can be simpler if the span of a scheme exceeds its order.
     - ``epsilon`` -- a rational step size; by default a generic one
 
     EXAMPLES::
@@ -60,41 +60,28 @@ def along_an_orbit(
 
 def relations_at(
     sampler: Sampler, ansatz: Monomials, start: Coordinates, period: int
-) -> list[Vector]:
-    rows = along_an_orbit(sampler, ansatz, start, len(ansatz.list) + SPARE_ROWS, period)
-    return null_space(matrix(rows, sampler.p))
-
-
-@dataclass(frozen=True)
-class Circuit:
-    """Monomials with just one relation along each orbit."""
-
-    monomials: Monomials
-    period: int
-
-    def entries(self, sampler: Sampler, start: Coordinates) -> list[int]:
-        size = len(self.monomials.list)
-        rows = along_an_orbit(sampler, self.monomials, start, max(size - 1, 1), self.period)
-        relation = null_space(matrix(rows, sampler.p))[0]
-        return [relation.get(j, 0) for j in range(size)]
+) -> list[ModularVector]:
+    rows = along_an_orbit(sampler, ansatz, start, len(ansatz) + SPARE_ROWS, period)
+    return null_space(rows, sampler.p)
 
 
 def count(sampler: Sampler, ansatz: Monomials, period: int) -> int:
     """
-    Return the rank of the differential of the reduced relations.
+    Return the number of independent integrals among the coefficients of the relations.
 
-    They stay the same along a direction exactly if they go on holding along the moved orbit. Each
-    iterate rules out more directions until one rules out none, so nd of them are enough.
+    They are all constant in a direction exactly if the relations still hold on the orbit of a start
+    moved that way. So the count is the rank of the gradients of the relations at the iterates. Each
+    iterate raises that rank until one does not, so n d of them are enough.
     """
     p, start, size = sampler.p, sampler.point(), sampler.coordinates
     if not (basis := relations_at(sampler, ansatz, start, period)):
         return 0
-    mixtures = [[0] * len(ansatz.list) for _ in range(min(size, len(basis)))]
+    mixtures = [[0] * len(ansatz) for _ in range(min(size, len(basis)))]
     for mixture in mixtures:
         for relation in basis:
-            weight = sampler.random.randrange(p)
+            multiplier = sampler.random.randrange(p)
             for j, c in relation.items():
-                mixture[j] = (mixture[j] + weight * c) % p
+                mixture[j] = (mixture[j] + multiplier * c) % p
 
     def values(other: Sampler, point: Coordinates) -> list[int]:
         rows = along_an_orbit(other, ansatz, point, size, period)

@@ -1,0 +1,138 @@
+"""All polynomials of a given degree with P(Psi) = C P: for a given C, or conserved ones, C = 1."""
+
+from collections.abc import Iterator
+from math import comb, inf
+
+from ...algebra.expansion import as_powers
+from ...algebra.modular.matrices import ModularVector, short_basis
+from ...algebra.types import Given, Polynomial
+from ...proofs.invariance import prove_conserved, prove_darboux, prove_density
+from ...proofs.solutions import Solutions
+from ...reading.expressions import read_function
+from ...support.errors import InputError
+from ...support.numbers import whole_number
+from ...support.threads import exclusive
+from ..sampling import Coordinates, Sampler, sampler_of
+from .ansatz import (
+    MAX_UNKNOWNS,
+    UNLUCKY,
+    Function,
+    by_degree,
+    dense_ansatz,
+    exact_solution,
+    monomials_by_point,
+    require_small,
+    solve_ansatz,
+)
+
+
+@exclusive
+def darboux_polynomials(
+    S: Given,
+    degree: Given,
+    cofactor: Given = None,
+    *,
+    seed: Given = 0,
+    max_unknowns: Given = MAX_UNKNOWNS,
+    progress: bool | None = None,
+    epsilon: Given = None,
+) -> list[Polynomial]:
+    r"""
+    Return a basis of the `P(x_0, \dots, x_{n-1})` of at most ``degree`` with `P \circ \Psi = C P`.
+
+    The ``cofactor`` `C` is a rational function, by default the Jacobian determinant; then each
+    `1/P` is an invariant density. Each `P` is proved; that there are no others is probabilistic.
+
+    EXAMPLES::
+
+        sage: from sage_polarization import systems
+        sage: from sage_polarization.discovery import darboux_polynomials
+        sage: darboux_polynomials(systems.lotka_volterra(), 2)
+        [x_0*y_0]
+        sage: darboux_polynomials(systems.volterra_chain(3), 1, cofactor=1)
+        [1, x1_0 + x2_0 + x3_0]
+    """
+    sampler = sampler_of(S, seed, epsilon, progress)
+    ansatz, Psi = dense_ansatz(sampler, degree, max_unknowns), sampler.map
+    flat, exact = Psi.window(Psi.span), Solutions(Psi, sampler.fixed)
+    if cofactor is not None:
+        given = read_function(cofactor, flat, Psi.variables)
+        top, bottom = (exact.fixed(exact.flat.converted(F)) for F in given)
+        if not bottom:
+            raise InputError("the cofactor divides by zero at this step size")
+        function = Function(powers := as_powers((top, bottom)))
+
+    def value(other: Sampler, orbit: Coordinates) -> int:
+        return other.jacobian(orbit) if cofactor is None else function.at(orbit, other)
+
+    found = []
+    for vector in short_basis(solve_ansatz(sampler, ansatz, value), sampler.p, sampler.random):
+        P = exact_solution(sampler, ansatz.part(vector), value)
+        if cofactor is None:
+            holds = prove_density(exact, [(P, -1)], 1)[1]
+        else:
+            holds = prove_darboux(exact, [(P, 1)], powers)
+        if not holds:
+            raise ArithmeticError(UNLUCKY)
+        found.append(flat.converted(P))
+    result = flat.lift(found) if found else []
+    for P in result:
+        sampler.check.darboux(P, None if cofactor is None else (top, bottom))
+    return result
+
+
+@exclusive
+def find_conserved_quantities(
+    S: Given,
+    degree: Given = 1,
+    *,
+    seed: Given = 0,
+    max_unknowns: Given = MAX_UNKNOWNS,
+    progress: bool | None = None,
+    epsilon: Given = None,
+) -> list[Polynomial]:
+    r"""
+    Return a basis of the conserved `G(x_0, \dots, x_n)` of at most ``degree`` in each point.
+
+    The basis is modulo constants and whatever vanishes on solutions. Each element is proved to be
+    conserved, without the theorem; that there are no others is probabilistic.
+
+    EXAMPLES::
+
+        sage: from sage_polarization import discretize
+        sage: from sage_polarization.discovery import find_conserved_quantities
+        sage: find_conserved_quantities(discretize("x'' = -x^3"))
+        [x_0*x_1 - 2*x_0*x_2 + x_1*x_2]
+    """
+    sampler, top = sampler_of(S, seed, epsilon, progress), whole_number(degree, "the degree", 0)
+    return list(conserved_quantities(sampler, top, max_unknowns))
+
+
+def conserved_quantities(
+    sampler: Sampler, top: int, max_unknowns: Given, work: float = inf
+) -> Iterator[Polynomial]:
+    n, d = sampler.map.span, sampler.map.dimension
+    require_small(comb(d + top, d) ** (n + 1), max_unknowns)
+    if not (ansatz := by_degree(e for e in monomials_by_point(d, [top] * (n + 1)) if e)):
+        return
+    basis = solve_ansatz(sampler, ansatz, _cofactor_one)
+    # A quantity is trivial if it has the same value on all solutions.
+    base, *others = (ansatz.at(sampler.orbit(1), sampler.p) for _ in range(len(basis) + 1))
+
+    def variation(vector: ModularVector) -> ModularVector:
+        changes = (sum(c * (row[j] - base[j]) for j, c in vector.items()) for row in others)
+        return dict(enumerate(changes))
+
+    exact = Solutions(sampler.map, sampler.fixed)
+    for vector in short_basis(basis, sampler.p, sampler.random, variation):
+        G = exact_solution(sampler, ansatz.part(vector), _cofactor_one), exact.flat.ring.one()
+        quantity = exact.flat.polynomial(*G)
+        is_evident = sampler.map.multipliers_of(quantity) is not None
+        if not is_evident and not prove_conserved(exact, as_powers(G), work)[1]:
+            raise ArithmeticError(UNLUCKY)
+        sampler.check.conserved(quantity)
+        yield quantity
+
+
+def _cofactor_one(sampler: Sampler, orbit: Coordinates) -> int:
+    return 1
