@@ -1,4 +1,4 @@
-"""What ``explore`` found, as one page and as JSON."""
+"""The survey that ``explore`` made, as one page and as JSON."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

@@ -6,8 +6,9 @@ FLINT 2 that Sage 9.5 loads, reading an entry of its matrices crashes the proces
 """
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import islice
 from random import Random
-from typing import Any, TypeAlias, TypeVar
+from typing import Any, TypeAlias
 
 from sage.arith.misc import next_prime
 from sage.libs.pari import pari
@@ -21,7 +22,6 @@ from .points import prime_field
 ModularVector = dict[int, int]  # column -> entry, with no zeros
 PariMatrix: TypeAlias = Any
 Rows = Sequence[Sequence[int]]
-Item = TypeVar("Item")
 
 _MOST_ORDERS, _MOST_WORK = 30, 10_000_000  # for the eliminations that look for short vectors
 _BYTES_PER_ENTRY = 500  # on PARI's stack: a residue takes 80, and a search holds a few copies
@@ -85,7 +85,7 @@ def short_basis(
     Up to a factor, each vector is the only one in the span that uses no other columns. The sparsest
     basis is hard to find, so this eliminates in several random orders, and then combines pairs.
     """
-    count = len(independent(basis, p, image, len(basis)))
+    count = len(Span(p, map(image, basis)))
     if count == 0 or len(basis) == 1:
         return basis[:count]
     columns = sorted({j for vector in basis for j in vector})
@@ -97,7 +97,8 @@ def short_basis(
 
     def shortest() -> list[ModularVector]:
         ranked = sorted(pool.values(), key=lambda v: (len(v), sorted(v, reverse=True)))
-        return independent(ranked, p, image, count)
+        span = Span(p)
+        return list(islice((vector for vector in ranked if span.add(image(vector))), count))
 
     eliminate(columns)
     for _ in range(min(_MOST_ORDERS, _MOST_WORK // (len(basis) ** 2 * len(columns)))):
@@ -152,16 +153,3 @@ class Span:
 
     def __len__(self) -> int:
         return len(self._echelon.rows)
-
-
-def independent(
-    items: Iterable[Item], p: int, image: Callable[[Item], ModularVector], most: int
-) -> list[Item]:
-    """Return each item whose image is independent of those before it, up to ``most`` of them."""
-    span, chosen = Span(p), list[Item]()
-    for item in items:
-        if len(chosen) == most:
-            break
-        if span.add(image(item)):
-            chosen.append(item)
-    return chosen

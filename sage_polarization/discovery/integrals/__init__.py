@@ -15,7 +15,7 @@ To add a search, write a function of a ``Findings``; ``numerators`` is a short m
 
 1. solve for its guesses modulo a prime, on orbits from ``findings.sampler``;
 2. skip a guess if ``findings.is_known`` holds of its gradient at ``findings.start``;
-3. make the others exact, with ``exact_solution`` or ``exact_ratios``, spending ``findings.steps``;
+3. reconstruct the rest by ``Ansatz.exact_solution`` or ``exact_ratios``, within ``findings.steps``;
 4. give each to ``findings.offer_integral``, as a product such as ``[(P, 1), (Q, -1)]`` for P/Q.
 
 Call it in ``Search.for_integrals``, inside ``with findings.search(...)``: there a ``TooLargeError``

@@ -8,8 +8,8 @@ scalars, are then reconstructed from many solutions of the small system on the s
 """
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from itertools import combinations_with_replacement, groupby
-from math import comb, inf
+from itertools import combinations_with_replacement, groupby, islice
+from math import comb
 
 from ...algebra.expansion import Powers
 from ...algebra.modular.matrices import ModularVector, dense, null_space, require_room_for_matrix
@@ -29,8 +29,8 @@ UNLUCKY = "a quantity found modulo primes failed its exact proof; try another se
 Cofactor = Callable[[Sampler, Coordinates], int]  # the value of C at the start of an orbit
 
 
-class Monomials(tuple[Monomial, ...]):
-    """Monomials in the coordinates, which are evaluated with one multiplication for each."""
+class Ansatz(tuple[Monomial, ...]):
+    """The monomials, in the coordinates. Evaluating them takes one multiplication for each."""
 
     def __init__(self, monomials: Iterable[Monomial]) -> None:
         self._recipe: list[tuple[int, int]] = []  # an earlier value, and a variable to multiply by
@@ -52,9 +52,57 @@ class Monomials(tuple[Monomial, ...]):
             values.append(values[parent] * point[i] % p)
         return [values[k] for k in self._places]
 
-    def part(self, places: Iterable[int]) -> "Monomials":
+    def part(self, places: Iterable[int]) -> "Ansatz":
         """Return the monomials at these places. For a vector of coefficients: its support."""
-        return Monomials(self[j] for j in sorted(places))
+        return Ansatz(self[j] for j in sorted(places))
+
+    def independent(self, sampler: Sampler) -> "Ansatz":
+        """Drop monomials until no P vanishes on all orbits. Such a P would fit any cofactor."""
+        rows = [self.at(sampler.orbit(1), sampler.p) for _ in range(len(self) + SPARE_ROWS)]
+        dependent = {max(vector) for vector in null_space(rows, sampler.p)}
+        return self.part(set(range(len(self))) - dependent)
+
+    def _condition(self, sampler: Sampler, cofactor: Cofactor) -> list[int]:
+        """Return the coefficients of the unknowns in P(Psi) - C P, at a random point."""
+        orbit, p = sampler.orbit(2 if self.variables > sampler.coordinates else 1), sampler.p
+        before, after = self.at(orbit, p), self.at(orbit[sampler.map.dimension :], p)
+        C = cofactor(sampler, orbit)
+        return [(b - C * a) % p for a, b in zip(before, after)]
+
+    def solve(self, sampler: Sampler, cofactor: Cofactor) -> list[ModularVector]:
+        """Return a basis of the coefficients with P(Psi) = C P, modulo the prime."""
+        count, rows = len(self) + SPARE_ROWS, []
+        with progress_bar(count, "sampling", "row", sampler.progress) as bar:
+            for _ in range(count):
+                rows.append(self._condition(sampler, cofactor))
+                bar.update()
+            return null_space(rows, sampler.p)
+
+    def exact_solution(
+        self, sampler: Sampler, cofactor: Cofactor, steps: Budget | None = None
+    ) -> FlatPolynomial:
+        """Return, in the flat ring of x_0..x_n, the solution of an ansatz that has just one."""
+
+        def coefficients(other: Sampler) -> list[int]:
+            if steps:
+                steps.spend(3 * len(self))
+            rows = [self._condition(other, cofactor) for _ in self]
+            if len(basis := null_space(rows, other.p)) != 1:
+                raise ArithmeticError(UNLUCKY)
+            return dense(basis[0], len(self))
+
+        return self.exact_polynomial(sampler, coefficients)
+
+    def exact_polynomial(
+        self, sampler: Sampler, coefficients: Callable[[Sampler], list[int]]
+    ) -> FlatPolynomial:
+        """Return P in x_0..x_n, given its coefficients up to a factor at any scalars."""
+        flat, found = sampler.map.window(sampler.map.span + 1), {}
+        exact = _reconstructed(sampler, lambda other, _: coefficients(other), 0)
+        for monomial, coefficient in zip(self, exact):
+            for scalar, number in coefficient.items():
+                found[(*monomial, *((len(flat.variables) + i, e) for i, e in scalar))] = number
+        return from_terms(flat.ring, found)
 
 
 class Function:
@@ -62,7 +110,7 @@ class Function:
 
     def __init__(self, powers: Powers) -> None:
         self._terms = [terms(F) for F, _ in powers]
-        self._factors = [(Monomials(t), e) for t, (_, e) in zip(self._terms, powers)]
+        self._factors = [(Ansatz(t), e) for t, (_, e) in zip(self._terms, powers)]
         self._size = powers[0][0].parent().ngens()
         self._residues: dict[int, list[list[int]]] = {}
 
@@ -92,26 +140,31 @@ def monomials_up_to(variables: range, top: int) -> list[Monomial]:
     ]
 
 
-def monomials_by_point(d: int, degrees: Sequence[int], total: float = inf) -> Iterator[Monomial]:
-    """Yield those of at most ``degrees[j]`` in each point x_j, and at most ``total`` in all."""
-    if not any(degrees) or not total:
-        yield ()
-        return
-    j = len(degrees) - 1
-    for last in monomials_up_to(range(j * d, (j + 1) * d), int(min(degrees[j], total))):
-        for rest in monomials_by_point(d, degrees[:j], total - degree(last)):
-            yield rest + last
+def ansatz_by_point(
+    d: int, degrees: Sequence[int], total: int | None = None, most: int | None = None
+) -> Ansatz:
+    """
+    Return the monomials of at most ``degrees[j]`` in each point x_j and at most ``total`` in all.
+
+    They are sorted by degree. If there are more than ``most``, only so many are made.
+    """
+
+    def before(j: int, left: int) -> Iterator[Monomial]:
+        if not j or not left:
+            yield ()
+            return
+        for last in monomials_up_to(range((j - 1) * d, j * d), min(degrees[j - 1], left)):
+            yield from (rest + last for rest in before(j - 1, left - degree(last)))
+
+    monomials = islice(before(len(degrees), sum(degrees) if total is None else total), most)
+    return Ansatz(sorted(monomials, key=lambda e: (degree(e), e)))
 
 
-def by_degree(monomials: Iterable[Monomial]) -> Monomials:
-    return Monomials(sorted(monomials, key=lambda e: (degree(e), e)))
-
-
-def dense_ansatz(sampler: Sampler, top: Given, max_unknowns: Given) -> Monomials:
+def dense_ansatz(sampler: Sampler, top: Given, max_unknowns: Given) -> Ansatz:
     """Return the monomials in x_0..x_(n-1) up to a degree that a user gave."""
     top, n = whole_number(top, "the degree", 0), sampler.coordinates
     require_small(comb(n + top, n), max_unknowns)
-    return Monomials(monomials_up_to(range(n), top))
+    return Ansatz(monomials_up_to(range(n), top))
 
 
 def require_small(unknowns: int, max_unknowns: Given) -> None:
@@ -122,58 +175,6 @@ def require_small(unknowns: int, max_unknowns: Given) -> None:
             "or raise max_unknowns= (the time grows with its cube)"
         )
     require_room_for_matrix(unknowns)
-
-
-def independent_on_solutions(sampler: Sampler, ansatz: Monomials) -> Monomials:
-    """Drop monomials in x_0..x_n until no P is 0 on solutions, which would fit every cofactor."""
-    rows = [ansatz.at(sampler.orbit(1), sampler.p) for _ in range(len(ansatz) + SPARE_ROWS)]
-    dependent = {max(vector) for vector in null_space(rows, sampler.p)}
-    return ansatz.part(set(range(len(ansatz))) - dependent)
-
-
-def _condition(sampler: Sampler, ansatz: Monomials, cofactor: Cofactor) -> list[int]:
-    """Return the coefficients of the unknowns in P(Psi) - C P, at a random point."""
-    orbit, p = sampler.orbit(2 if ansatz.variables > sampler.coordinates else 1), sampler.p
-    before, after = ansatz.at(orbit, p), ansatz.at(orbit[sampler.map.dimension :], p)
-    C = cofactor(sampler, orbit)
-    return [(b - C * a) % p for a, b in zip(before, after)]
-
-
-def solve_ansatz(sampler: Sampler, ansatz: Monomials, cofactor: Cofactor) -> list[ModularVector]:
-    count, rows = len(ansatz) + SPARE_ROWS, []
-    with progress_bar(count, "sampling", "row", sampler.progress) as bar:
-        for _ in range(count):
-            rows.append(_condition(sampler, ansatz, cofactor))
-            bar.update()
-        return null_space(rows, sampler.p)
-
-
-def exact_solution(
-    sampler: Sampler, support: Monomials, cofactor: Cofactor, steps: Budget | None = None
-) -> FlatPolynomial:
-    """Return, in the flat ring of x_0..x_n, the one solution that has this support."""
-
-    def coefficients(other: Sampler) -> list[int]:
-        if steps:
-            steps.spend(3 * len(support))
-        rows = [_condition(other, support, cofactor) for _ in support]
-        if len(basis := null_space(rows, other.p)) != 1:
-            raise ArithmeticError(UNLUCKY)
-        return dense(basis[0], len(support))
-
-    return exact_polynomial(sampler, support, coefficients)
-
-
-def exact_polynomial(
-    sampler: Sampler, support: Monomials, coefficients: Callable[[Sampler], list[int]]
-) -> FlatPolynomial:
-    """Return a polynomial in x_0..x_n from its coefficients, up to a factor, at any scalars."""
-    flat, found = sampler.map.window(sampler.map.span + 1), {}
-    exact = _reconstructed(sampler, lambda other, _: coefficients(other), 0)
-    for monomial, coefficient in zip(support, exact):
-        for scalar, number in coefficient.items():
-            found[(*monomial, *((len(flat.variables) + i, e) for i, e in scalar))] = number
-    return from_terms(flat.ring, found)
 
 
 def exact_ratios(sampler: Sampler, functions: BlackBox) -> list[FlatPolynomial]:

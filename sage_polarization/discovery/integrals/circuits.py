@@ -22,15 +22,7 @@ from ...algebra.sparse import lowered
 from ...algebra.types import FlatPolynomial, Monomial, Quotient
 from ...proofs.solutions import proof_work
 from ..sampling import Coordinates, Sampler
-from .ansatz import (
-    SPARE_ROWS,
-    Monomials,
-    by_degree,
-    exact_polynomial,
-    exact_ratios,
-    monomials_by_point,
-    monomials_up_to,
-)
+from .ansatz import SPARE_ROWS, Ansatz, ansatz_by_point, exact_ratios, monomials_up_to
 from .findings import Findings
 from .relations import along_an_orbit, relations_at
 
@@ -40,7 +32,7 @@ _MOST_PENCIL_UNKNOWNS, _PENCIL_ROUNDS = 130, 4
 
 @dataclass(frozen=True)
 class _Circuit:
-    monomials: Monomials
+    monomials: Ansatz
     period: int  # the orbits are those of Psi^period
 
     def entries(self, sampler: Sampler, start: Coordinates) -> list[int]:
@@ -87,7 +79,7 @@ def _circuits(findings: Findings, degree: int, period: int) -> Iterator[list[_Ci
         for monomial in monomials_up_to(range(sampler.coordinates), k):
             if degree_of(monomial) == k and all(lowered(monomial, i) in kept for i, _ in monomial):
                 standard.append(monomial)
-        basis = relations_at(sampler, ansatz := Monomials(standard), findings.start, period)
+        basis = relations_at(sampler, ansatz := Ansatz(standard), findings.start, period)
         short = short_basis(basis, sampler.p, sampler.random)
         yield [_Circuit(ansatz.part(vector), period) for vector in short[:_MOST_CIRCUITS]]
         leading = {max(vector) for vector in basis}
@@ -148,8 +140,8 @@ def add_pencils(findings: Findings, wanted: int) -> None:
     # A coordinate that never changes would bring many pencils, and none of them new.
     orbit = sampler.orbit(1)
     moving = [i for i in range(d) if orbit[i] != orbit[d + i]]
-    affine = monomials_by_point(d, [1] * (n + 1))
-    ansatz = by_degree(e for e in affine if all(v % d in moving for v, _ in e))
+    affine = ansatz_by_point(d, [1] * (n + 1))
+    ansatz = Ansatz(e for e in affine if all(v % d in moving for v, _ in e))
     basis = _shared_relations(sampler, ansatz)
     supports: set[tuple[int, ...]] = set()
     for _ in range(_PENCIL_ROUNDS):  # each finds other short relations
@@ -161,7 +153,7 @@ def add_pencils(findings: Findings, wanted: int) -> None:
             findings.offer_integral([(A, 1), (B, -1)])
 
 
-def _shared_relations(sampler: Sampler, ansatz: Monomials) -> list[ModularVector]:
+def _shared_relations(sampler: Sampler, ansatz: Ansatz) -> list[ModularVector]:
     """Return the relations of one orbit that are sums of those of two others, as in a pencil."""
     size, p = len(ansatz), sampler.p
     others = [v for _ in range(2) for v in relations_at(sampler, ansatz, sampler.point(), 1)]
@@ -194,4 +186,4 @@ def _member(findings: Findings, circuit: _Circuit, without: int) -> FlatPolynomi
         u, v = (circuit.entries(sampler, sampler.point()) for _ in range(2))
         return [(a * v[without] - b * u[without]) % sampler.p for a, b in zip(u, v)]
 
-    return exact_polynomial(findings.sampler, circuit.monomials, coefficients)
+    return circuit.monomials.exact_polynomial(findings.sampler, coefficients)

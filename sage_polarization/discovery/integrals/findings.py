@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from ...algebra.expansion import Powers
-from ...algebra.modular.matrices import ModularVector, Span, independent
+from ...algebra.modular.matrices import ModularVector, Span
 from ...algebra.rings import cancel
 from ...algebra.types import Quotient, RationalFunction
 from ...proofs.invariance import prove_conserved
@@ -42,12 +42,6 @@ class Result(NamedTuple):
     @property
     def value(self) -> RationalFunction:
         return self.found if self.expanded is None else self.expanded
-
-    def checked_by(self, check: Callable[[RationalFunction], None]) -> "Result":
-        check(self.found)
-        if self.value is not self.found:
-            check(self.value)
-        return self
 
 
 def values_of(results: Sequence[Result] | None) -> list[RationalFunction]:
@@ -137,22 +131,28 @@ class Findings:
             return
         proof = proof or (lambda: prove_conserved(self.solutions, powers, self.limits.max_work)[1])
         if self._finishes(proof):
-            self.integrals.append(self._result(powers).checked_by(self.sampler.check.conserved))
+            self.integrals.append(self._checked(powers, self.sampler.check.conserved))
             self.gradients.append(gradient)
         else:
             self._unproved.append((gradient, self._result(powers, expand=False)))
 
     def offer_density(self, powers: Powers, proof: Proof) -> None:
         if self._finishes(proof):
-            self.densities.append(self._result(powers).checked_by(self.sampler.check.density))
+            self.densities.append(self._checked(powers, self.sampler.check.density))
         else:
             self.unproved_densities.append(self._result(powers, expand=False))
 
     def unproved_integrals(self) -> list[Result]:
         """Return those that are independent of each other and of all that was proved."""
-        pairs = [*zip(self.gradients, self.integrals), *self._unproved]
-        chosen = independent(pairs, self.sampler.p, lambda pair: pair[0], len(pairs))
-        return [result for _, result in chosen[len(self.integrals) :]]
+        span = Span(self.sampler.p, self.gradients)
+        return [result for gradient, result in self._unproved if span.add(gradient)]
+
+    def _checked(self, powers: Powers, check: Callable[[RationalFunction], None]) -> Result:
+        result = self._result(powers)
+        check(result.found)
+        if result.value is not result.found:
+            check(result.value)
+        return result
 
     def _result(self, powers: Powers, expand: bool = True) -> Result:
         solutions, limit = self.solutions, self.limits.max_work

@@ -10,15 +10,7 @@ from math import comb, prod
 
 from ...algebra.types import FlatPolynomial
 from ..sampling import Coordinates, Sampler
-from .ansatz import (
-    Function,
-    by_degree,
-    degree_in,
-    exact_solution,
-    independent_on_solutions,
-    monomials_by_point,
-    solve_ansatz,
-)
+from .ansatz import Function, ansatz_by_point, degree_in
 from .findings import Findings
 
 _MOST_UNKNOWNS, _MOST_DENOMINATORS = 800, 4
@@ -52,9 +44,9 @@ def _add_over(findings: Findings, factors: Sequence[FlatPolynomial]) -> None:
         values, scale = ansatz.at(orbit, other.p), pow(bottom.at(orbit, other), -1, other.p)
         return [scale * sum(c * values[j] for j, c in top.items()) % other.p for top in basis]
 
-    ansatz = independent_on_solutions(sampler, by_degree(monomials_by_point(d, degrees)))
-    basis = sorted(solve_ansatz(sampler, ansatz, cofactor), key=len)
+    ansatz = ansatz_by_point(d, degrees).independent(sampler)
+    basis = sorted(ansatz.solve(sampler, cofactor), key=len)
     for top, gradient in zip(basis, sampler.gradients(quotients, findings.start)):
         if not findings.is_known(gradient):
-            G = exact_solution(sampler, ansatz.part(top), cofactor, findings.steps)
+            G = ansatz.part(top).exact_solution(sampler, cofactor, findings.steps)
             findings.offer_integral([(G, 1), *((F, -1) for F in factors)])

@@ -16,13 +16,11 @@ from ..sampling import Coordinates, Sampler, sampler_of
 from .ansatz import (
     MAX_UNKNOWNS,
     UNLUCKY,
+    Ansatz,
     Function,
-    by_degree,
+    ansatz_by_point,
     dense_ansatz,
-    exact_solution,
-    monomials_by_point,
     require_small,
-    solve_ansatz,
 )
 
 
@@ -66,8 +64,8 @@ def darboux_polynomials(
         return other.jacobian(orbit) if cofactor is None else function.at(orbit, other)
 
     found = []
-    for vector in short_basis(solve_ansatz(sampler, ansatz, value), sampler.p, sampler.random):
-        P = exact_solution(sampler, ansatz.part(vector), value)
+    for vector in short_basis(ansatz.solve(sampler, value), sampler.p, sampler.random):
+        P = ansatz.part(vector).exact_solution(sampler, value)
         if cofactor is None:
             holds = prove_density(exact, [(P, -1)], 1)[1]
         else:
@@ -113,9 +111,9 @@ def conserved_quantities(
 ) -> Iterator[Polynomial]:
     n, d = sampler.map.span, sampler.map.dimension
     require_small(comb(d + top, d) ** (n + 1), max_unknowns)
-    if not (ansatz := by_degree(e for e in monomials_by_point(d, [top] * (n + 1)) if e)):
+    if not (ansatz := Ansatz(ansatz_by_point(d, [top] * (n + 1))[1:])):  # without the constant
         return
-    basis = solve_ansatz(sampler, ansatz, _cofactor_one)
+    basis = ansatz.solve(sampler, _cofactor_one)
     # A quantity is trivial if it has the same value on all solutions.
     base, *others = (ansatz.at(sampler.orbit(1), sampler.p) for _ in range(len(basis) + 1))
 
@@ -125,7 +123,7 @@ def conserved_quantities(
 
     exact = Solutions(sampler.map, sampler.fixed)
     for vector in short_basis(basis, sampler.p, sampler.random, variation):
-        G = exact_solution(sampler, ansatz.part(vector), _cofactor_one), exact.flat.ring.one()
+        G = ansatz.part(vector).exact_solution(sampler, _cofactor_one), exact.flat.ring.one()
         quantity = exact.flat.polynomial(*G)
         is_evident = sampler.map.multipliers_of(quantity) is not None
         if not is_evident and not prove_conserved(exact, as_powers(G), work)[1]:

@@ -20,118 +20,99 @@ from ...algebra.modular.matrices import ModularVector, Span, dense, null_space
 from ...algebra.modular.reconstruction import short_fractions
 from ...algebra.types import Element, Matrix
 from ...proofs.invariance import prove_darboux, prove_density
-from ...proofs.solutions import proof_work
+from ...proofs.solutions import Solutions, proof_work
 from ...support.errors import TooLargeError
 from ..sampling import Coordinates, Sampler
 from .ansatz import SPARE_ROWS
 from .cofactors import Exponents, at_step_size_zero, degree_in_points
 from .findings import Findings
-from .semi_invariants import FACTORS, JACOBIAN, SIGN, WEIGHT, SemiInvariant, SemiInvariants
-
-Product = Sequence[tuple[SemiInvariant, int]]
+from .semi_invariants import FACTORS, JACOBIAN, SIGN, WEIGHT, Product, SemiInvariant, SemiInvariants
 
 
-class Products:
-    def __init__(self, findings: Findings, search: SemiInvariants) -> None:
-        self._findings, self._search = findings, search
-        self._proved: set[SemiInvariant] = set()
-        self._given_up: set[SemiInvariant] = set()
+def _powers(search: SemiInvariants, product: Product) -> Powers:
+    return [(search.exact(P), e) for P, e in product]
 
-    def _proof(self, product: Product) -> bool:
-        """Prove each factor's cofactor. A proof that raises leaves its factor in ``_given_up``."""
-        for P, _ in product:
-            if P not in self._proved:
-                self._given_up.add(P)
-                if not self._search.prove(P):
-                    return False
-                self._given_up.remove(P)
-                self._proved.add(P)
+
+def add_products(search: SemiInvariants) -> None:
+    """Add the products whose cofactor is 1."""
+    for product in _without_cofactor(search):
+        powers = _oriented(search.findings.solutions, _powers(search, product))
+        search.findings.offer_integral(powers, partial(search.prove, product))
+        if any(P.given_up for P, _ in product):  # other polynomials may do without that one
+            add_products(search)
+            return
+
+
+def _without_cofactor(search: SemiInvariants) -> list[Product]:
+    """Return products that are integrals, independent of each other and of those known."""
+    findings, usable = search.findings, search.usable()
+    sampler, n = findings.sampler, findings.sampler.coordinates
+
+    def values(other: Sampler, start: Coordinates) -> list[int]:
+        orbit = other.orbit(1, start)
+        return [P.value(other, orbit) for P in usable]
+
+    # Choose the P with independent rows (gradient of log P, exponents of its cofactor). Their
+    # products with the cofactor 1 are then independent, and the other P would add none.
+    span, chosen = Span(sampler.p, findings.gradients), []
+    gradients = sampler.gradients(values, findings.start) if usable else []
+    for P, value, gradient in zip(usable, values(sampler, findings.start), gradients):
+        exponents: ModularVector = {n + k: e * value for k, e in enumerate(P.exponents[SIGN + 1 :])}
+        if span.add(gradient | exponents):
+            chosen.append(P)
+    rows = _simplest_first(_cancelling([P.exponents for P in chosen]).LLL().rows())
+    products: list[Product] = []
+    for row in rows:
+        power = 1 + sum(e * P.exponents[SIGN] for P, e in zip(chosen, row)) % 2
+        products.append([(P, int(power * e)) for P, e in zip(chosen, row) if e])
+    return products
+
+
+def _oriented(solutions: Solutions, powers: Powers) -> Powers:
+    """Invert the product if that makes its denominator simpler at step size 0."""
+
+    def distance_from_one(side: int) -> tuple[int, int, str]:
+        part = [(F, side * e) for F, e in powers if side * e > 0]
+        at_zero = sum(
+            e * degree_in_points(solutions, at_step_size_zero(solutions, F)) for F, e in part
+        )
+        degree = sum(e * degree_in_points(solutions, F) for F, e in part)
+        return at_zero, degree, " ".join(str(F) for F, _ in part)
+
+    return powers if distance_from_one(-1) <= distance_from_one(1) else inverted(powers)
+
+
+def add_densities(search: SemiInvariants) -> None:
+    """Add 1/P for each P with the cofactor det DPsi, or else one product of several P."""
+    findings, jacobian = search.findings, search.jacobian
+    narrow = [P for P in search.usable() if not P.wide]
+    direct: list[Product] = [[(P, -1)] for P in narrow if P.exponents[1:] == jacobian[1:]]
+    for product in direct or _with_cofactor(narrow, jacobian):
+        findings.offer_density(_powers(search, product), partial(_density_proof, search, product))
+
+
+def add_wide_density(search: SemiInvariants) -> None:
+    """Add 1/(D P) for the simplest wide P whose cofactor is the weight."""
+    findings = search.findings
+    for P in [P for P in search.usable() if P.exponents[WEIGHT] == 1][:1]:
+        D = findings.solutions.denominator(proof_work(findings.limits.max_work))
+        if (size := D.number_of_terms()) > findings.limits.max_terms:
+            raise TooLargeError(f"a density has the factor 1/D, and D has {size:,} terms")
+        D = D // findings.solutions.scalar_content(D)
+        rho = [*_powers(search, [(P, -1)]), (D, -1)]
+        findings.offer_density(rho, partial(search.prove, [(P, 1)]))
+
+
+def _density_proof(search: SemiInvariants, product: Product) -> bool:
+    """Prove each factor's cofactor, and that the exponents ``jacobian`` do give det DPsi."""
+    solutions = search.findings.solutions
+    if not search.prove(product):
+        return False
+    if not any(search.jacobian[FACTORS:]) and search.jacobian[JACOBIAN]:
         return True
-
-    def _powers(self, product: Product) -> Powers:
-        return [(self._search.exact(P), e) for P, e in product]
-
-    def _usable(self) -> list[SemiInvariant]:
-        return [P for P in self._search.found if P not in self._given_up]
-
-    def add_integrals(self) -> None:
-        given_up = len(self._given_up)
-        for product in self._without_cofactor():
-            powers = self._oriented(self._powers(product))
-            self._findings.offer_integral(powers, partial(self._proof, product))
-            if len(self._given_up) > given_up:  # other polynomials may do without that one
-                self.add_integrals()
-                return
-
-    def _without_cofactor(self) -> list[Product]:
-        """Return products that are integrals, independent of each other and of those known."""
-        findings, usable = self._findings, self._usable()
-        sampler, n = findings.sampler, findings.sampler.coordinates
-
-        def values(other: Sampler, start: Coordinates) -> list[int]:
-            orbit = other.orbit(1, start)
-            return [P.value(other, orbit) for P in usable]
-
-        # Choose the P with independent rows (gradient of log P, exponents of its cofactor). Their
-        # products with the cofactor 1 are then independent, and the other P would add none.
-        span, chosen = Span(sampler.p, findings.gradients), []
-        gradients = sampler.gradients(values, findings.start) if usable else []
-        for P, value, gradient in zip(usable, values(sampler, findings.start), gradients):
-            exponents: ModularVector = {
-                n + k: e * value for k, e in enumerate(P.exponents[SIGN + 1 :])
-            }
-            if span.add(gradient | exponents):
-                chosen.append(P)
-        rows = _simplest_first(_cancelling([P.exponents for P in chosen]).LLL().rows())
-        products: list[Product] = []
-        for row in rows:
-            power = 1 + sum(e * P.exponents[SIGN] for P, e in zip(chosen, row)) % 2
-            products.append([(P, int(power * e)) for P, e in zip(chosen, row) if e])
-        return products
-
-    def _oriented(self, powers: Powers) -> Powers:
-        """Invert the product if that makes its denominator simpler at step size 0."""
-        solutions = self._findings.solutions
-
-        def distance_from_one(side: int) -> tuple[int, int, str]:
-            part = [(F, side * e) for F, e in powers if side * e > 0]
-            at_zero = sum(
-                e * degree_in_points(solutions, at_step_size_zero(solutions, F)) for F, e in part
-            )
-            degree = sum(e * degree_in_points(solutions, F) for F, e in part)
-            return at_zero, degree, " ".join(str(F) for F, _ in part)
-
-        return powers if distance_from_one(-1) <= distance_from_one(1) else inverted(powers)
-
-    def add_densities(self) -> None:
-        """Add 1/P for each P with the cofactor det DPsi, or else one product of several P."""
-        findings, jacobian = self._findings, self._search.jacobian
-        narrow = [P for P in self._usable() if not P.wide]
-        direct: list[Product] = [[(P, -1)] for P in narrow if P.exponents[1:] == jacobian[1:]]
-        for product in direct or _with_cofactor(narrow, jacobian):
-            findings.offer_density(self._powers(product), partial(self._density_proof, product))
-
-    def add_wide_density(self) -> None:
-        """Add 1/(D P) for the simplest wide P whose cofactor is the weight."""
-        findings = self._findings
-        for P in [P for P in self._usable() if P.exponents[WEIGHT] == 1][:1]:
-            D = findings.solutions.denominator(proof_work(findings.limits.max_work))
-            if (size := D.number_of_terms()) > findings.limits.max_terms:
-                raise TooLargeError(f"a density has the factor 1/D, and D has {size:,} terms")
-            D = D // findings.solutions.scalar_content(D)
-            rho = [*self._powers([(P, -1)]), (D, -1)]
-            findings.offer_density(rho, partial(self._proof, [(P, 1)]))
-
-    def _density_proof(self, product: Product) -> bool:
-        """Prove each factor's cofactor, and that the exponents ``jacobian`` do give det DPsi."""
-        search, solutions = self._search, self._findings.solutions
-        if not self._proof(product):
-            return False
-        if not any(search.jacobian[FACTORS:]) and search.jacobian[JACOBIAN]:
-            return True
-        work = proof_work(self._findings.limits.max_work)
-        jacobian = as_powers(solutions.jacobian(work))
-        return solutions.is_one([*jacobian, *inverted(search.factored(search.jacobian))], work)
+    work = proof_work(search.findings.limits.max_work)
+    jacobian = as_powers(solutions.jacobian(work))
+    return solutions.is_one([*jacobian, *inverted(search.factored(search.jacobian))], work)
 
 
 def _simplest_first(rows: list[Element]) -> list[Element]:

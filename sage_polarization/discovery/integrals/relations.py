@@ -11,7 +11,7 @@ from ...algebra.types import Given
 from ...support.numbers import whole_number
 from ...support.threads import exclusive
 from ..sampling import Coordinates, Sampler, sampler_of
-from .ansatz import MAX_UNKNOWNS, SPARE_ROWS, Monomials, dense_ansatz
+from .ansatz import MAX_UNKNOWNS, SPARE_ROWS, Ansatz, dense_ansatz
 
 
 @exclusive
@@ -50,7 +50,7 @@ def count_integrals(
 
 
 def along_an_orbit(
-    sampler: Sampler, ansatz: Monomials, start: Coordinates, rows: int, period: int
+    sampler: Sampler, ansatz: Ansatz, start: Coordinates, rows: int, period: int
 ) -> list[list[int]]:
     """Return the values of monomials in x_0..x_n at so many iterates of the start."""
     orbit = sampler.orbit((rows - 1) * period + (ansatz.variables > sampler.coordinates), start)
@@ -59,13 +59,13 @@ def along_an_orbit(
 
 
 def relations_at(
-    sampler: Sampler, ansatz: Monomials, start: Coordinates, period: int
+    sampler: Sampler, ansatz: Ansatz, start: Coordinates, period: int
 ) -> list[ModularVector]:
     rows = along_an_orbit(sampler, ansatz, start, len(ansatz) + SPARE_ROWS, period)
     return null_space(rows, sampler.p)
 
 
-def count(sampler: Sampler, ansatz: Monomials, period: int) -> int:
+def count(sampler: Sampler, ansatz: Ansatz, period: int) -> int:
     """
     Return the number of independent integrals among the coefficients of the relations.
 

@@ -9,7 +9,7 @@ from .ansatz import dense_ansatz
 from .circuits import add_pencils, add_ratios
 from .findings import Findings, Limits, values_of
 from .numerators import add_numerators
-from .products import Products, add_monomials
+from .products import add_densities, add_monomials, add_products, add_wide_density
 from .relations import count
 from .semi_invariants import SemiInvariants
 
@@ -94,12 +94,7 @@ def _warn(sentences: list[str]) -> None:
 
 
 def _findings(
-    S: Given,
-    *,
-    seed: Given = 0,
-    progress: bool | None = None,
-    epsilon: Given = None,
-    **limits: Given,
+    S: Given, seed: Given = 0, progress: Given = None, epsilon: Given = None, **limits: Given
 ) -> Findings:
     given = vars(Limits(**limits))
     valid = Limits(**{name: whole_number(value, name, 1) for name, value in given.items()})
@@ -118,22 +113,21 @@ class Search:
         self._degree = int(degree)
         self._reach = self._degree if reach is None else reach
         self._semi_invariants = SemiInvariants(findings, self._ansatz, self._degree)
-        self._products = Products(findings, self._semi_invariants)
 
     def for_integrals(self) -> None:
         """Count the integrals, and then search. Of dependent integrals the first found is kept."""
-        findings, sampler, products = self.findings, self.findings.sampler, self._products
+        findings, sampler = self.findings, self.findings.sampler
         ansatz = dense_ansatz(sampler, self._reach, findings.limits.max_unknowns)
         counts = {k: count(sampler, ansatz, k) for k in sampler.map.periods()}
         with findings.search("products of Darboux polynomials"):
-            products.add_integrals()
+            add_products(self._semi_invariants)
         with findings.search("monomials"):
             add_monomials(findings, densities=False)
-        with findings.search(_RELATIONS):  # those of degree 2 are simpler than any that hold x_n
+        with findings.search(_RELATIONS):  # up to degree 2, simpler than those that hold x_n
             add_ratios(findings, min(self._reach, 2), 1, counts[1], highest=2)
         with findings.search("polynomials in one more point"):
             self._semi_invariants.widen(self._reach)
-            products.add_integrals()
+            add_products(self._semi_invariants)
         with findings.search("pencils of relations along an orbit"):
             add_pencils(findings, max(counts.values()))
         with findings.search("quotients with known denominators"):
@@ -147,14 +141,14 @@ class Search:
     def for_densities(self) -> None:
         findings = self.findings
         with findings.search("products of Darboux polynomials"):
-            self._products.add_densities()
+            add_densities(self._semi_invariants)
         if not findings.densities:
             with findings.search("monomials"):
                 add_monomials(findings, densities=True)
         if not findings.densities:
             with findings.search("polynomials in one more point"):
                 self._semi_invariants.widen(self._reach)
-                self._products.add_wide_density()
+                add_wide_density(self._semi_invariants)
 
     def extent(self) -> list[str]:
         """Return sentences on what was sought."""

@@ -13,7 +13,6 @@ cofactor w, then 1/(D G) is a density.
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
-from itertools import islice
 from math import comb, prod
 
 from ...algebra.expansion import Powers, as_powers
@@ -25,15 +24,7 @@ from ...proofs.invariance import has_weight, prove_darboux, prove_density
 from ...proofs.solutions import Solutions, proof_work
 from ...support.progress import progress_bar
 from ..sampling import Coordinates, Sampler
-from .ansatz import (
-    SPARE_ROWS,
-    Function,
-    Monomials,
-    by_degree,
-    exact_solution,
-    independent_on_solutions,
-    monomials_by_point,
-)
+from .ansatz import SPARE_ROWS, Ansatz, Function, ansatz_by_point
 from .cofactors import Cofactors, Exponents
 from .findings import Findings
 
@@ -43,23 +34,29 @@ _MOST_IN_A_POINT, _MOST_WIDE_UNKNOWNS = 2, 800  # the degree and the size of a w
 _WORK_PER_UNKNOWN = 40_000_000  # times max_unknowns, this bounds cofactors * unknowns^3
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)
 class SemiInvariant:
     exponents: Exponents
-    support: Monomials
+    support: Ansatz
     residues: tuple[int, ...]  # the coefficients, at the prime and scalars of the search
     wide: bool  # whether it was sought in x_0..x_n
+    exact: FlatPolynomial | None = None
+    proved: bool = False
+    given_up: bool = False  # its proof was too large
 
     def value(self, sampler: Sampler, orbit: Coordinates) -> int:
         values = self.support.at(orbit, sampler.p)
         return sum(c * value for c, value in zip(self.residues, values)) % sampler.p
 
 
-class SemiInvariants:
-    """``found`` holds them modulo a prime, the simplest first; ``jacobian`` stands for det DPsi."""
+Product = Sequence[tuple[SemiInvariant, int]]  # with exponents
 
-    def __init__(self, findings: Findings, ansatz: Monomials, degree: int) -> None:
-        self._findings, self._sampler = findings, findings.sampler
+
+class SemiInvariants:
+    """Those found modulo a prime, the simplest first. ``jacobian`` is det DPsi as a cofactor."""
+
+    def __init__(self, findings: Findings, ansatz: Ansatz, degree: int) -> None:
+        self.findings, self._sampler = findings, findings.sampler
         self._factors: list[tuple[FlatPolynomial, FlatPolynomial]] = []
         self.jacobian: Exponents = (0, 0, 1)
         self.complete = False
@@ -69,32 +66,26 @@ class SemiInvariants:
         always_positive = self._sampler.map.has_positive_cofactors() and not self._sampler.fixed
         self._signs = [0] if always_positive else [0, 1]
         self.tried, self.factored_jacobian = len(tried), len(tried[0]) > FACTORS or self.complete
-        self.found = self._search(ansatz, tried, False)
+        self._found = self._search(ansatz, tried, False)
         self.wide_degree: int | None = None
-        self._exact: dict[SemiInvariant, FlatPolynomial] = {}
 
     def _from_factors(self, unknowns: int, degree: int) -> list[Exponents]:
         """Factor det DPsi, write ``jacobian`` in its factors, and return the cofactors to try."""
-        findings, sampler, limits = self._findings, self._sampler, self._findings.limits
+        findings, sampler, limits = self.findings, self._sampler, self.findings.limits
         generic = Solutions(sampler.map) if sampler.fixed else findings.solutions
         cofactors = Cofactors(generic, limits.max_terms, proof_work(limits.max_work // 10))
-        factors = [
-            (findings.solutions.fixed(a), findings.solutions.fixed(b)) for a, b in cofactors.factors
-        ]
+        fixed = findings.solutions.fixed
+        factors = [(fixed(a), fixed(b)) for a, b in cofactors.factors]
         if not all(a and b for a, b in factors):
             findings.note("A factor of the Jacobian determinant vanishes at this step size.")
             return []
         self._factors, self._functions = factors, [Function(as_powers(F)) for F in factors]
-        most = max(
-            2, min(limits.max_cofactors, _WORK_PER_UNKNOWN * limits.max_unknowns // unknowns**3)
-        )
+        affordable = _WORK_PER_UNKNOWN * limits.max_unknowns // unknowns**3
+        most = max(2, min(limits.max_cofactors, affordable))
         simplest, self.complete = cofactors.simplest(degree, most)
         if not self.complete:
-            why = (
-                "max_cofactors"
-                if most == limits.max_cofactors
-                else "the limit for so many unknowns"
-            )
+            is_chosen = most == limits.max_cofactors
+            why = "max_cofactors" if is_chosen else "the limit for so many unknowns"
             findings.note(f"Only the {most:,} simplest cofactors were tried, which is {why}.")
         tried = [(0, 0, 0, *exponents) for exponents in simplest]
         orbit, p = sampler.orbit(1), sampler.p
@@ -122,19 +113,21 @@ class SemiInvariants:
         return prod(pow(self._basic(place, sampler, orbit), e, p) for place, e in used) % p
 
     def _search(
-        self, ansatz: Monomials, tried: Sequence[Exponents], wide: bool
+        self, ansatz: Ansatz, tried: Sequence[Exponents], wide: bool
     ) -> list[SemiInvariant]:
         sampler, p, d = self._sampler, self._sampler.p, self._sampler.map.dimension
         orbits = [sampler.orbit(1 + wide) for _ in range(len(ansatz) + SPARE_ROWS)]
-        before, after = ([ansatz.at(orbit[k:], p) for orbit in orbits] for k in (0, d))
         places = {SIGN} | {place for exponents in tried for place, e in enumerate(exponents) if e}
         basic = [{place: self._basic(place, sampler, x) for place in places} for x in orbits]
         found, signed = [], [(sign, *exponents[1:]) for exponents in tried for sign in self._signs]
 
-        def at_orbits(exponents: Exponents) -> list[int]:
+        def monomials(shift: int) -> list[list[int]]:
+            return [ansatz.at(orbit[shift:], p) for orbit in orbits]
+
+        def cofactors(exponents: Exponents) -> list[int]:
             return [prod(pow(v, exponents[k], p) for k, v in row.items()) % p for row in basic]
 
-        bases = null_spaces(after, before, map(at_orbits, signed), p)
+        bases = null_spaces(monomials(d), monomials(0), map(cofactors, signed), p)  # P(Psi) - C P
         with progress_bar(len(signed), "searching", "cofactor", sampler.progress) as bar:
             for exponents, basis in zip(signed, bases):
                 for vector in basis:
@@ -148,22 +141,33 @@ class SemiInvariants:
         if self.wide_degree is not None:
             return
         n, d = self._sampler.map.span, self._sampler.map.dimension
-        most = min(_MOST_WIDE_UNKNOWNS, self._findings.limits.max_unknowns)
-        monomials, self.wide_degree = _wide_ansatz(n + 1, d, degree, most)
+        most = min(_MOST_WIDE_UNKNOWNS, self.findings.limits.max_unknowns)
+        ansatz, self.wide_degree = _wide_ansatz(n + 1, d, degree, most)
         weights = range(3 if self.wide_degree > 1 else 2)
         tried = [(0, weight, 0, *[0] * len(self._factors)) for weight in weights]
-        ansatz = independent_on_solutions(self._sampler, monomials)
-        self.found += self._search(ansatz, tried, True)
+        self._found += self._search(ansatz.independent(self._sampler), tried, True)
+
+    def usable(self) -> list[SemiInvariant]:
+        return [P for P in self._found if not P.given_up]
 
     def exact(self, P: SemiInvariant) -> FlatPolynomial:
-        if P not in self._exact:
-            cofactor, steps = partial(self.cofactor, P.exponents), self._findings.steps
-            self._exact[P] = exact_solution(self._sampler, P.support, cofactor, steps)
-        return self._exact[P]
+        if P.exact is None:
+            cofactor = partial(self.cofactor, P.exponents)
+            P.exact = P.support.exact_solution(self._sampler, cofactor, self.findings.steps)
+        return P.exact
 
-    def prove(self, P: SemiInvariant) -> bool:
-        """Prove that the exact polynomial has the cofactor that it was sought for."""
-        solutions, limit = self._findings.solutions, self._findings.limits.max_work
+    def prove(self, product: Product) -> bool:
+        """Prove that each factor has the cofactor that it was sought for."""
+        for P, _ in product:
+            if not P.proved:
+                P.given_up = True  # and it stays so if the proof raises
+                if not self._has_its_cofactor(P):
+                    return False
+                P.proved, P.given_up = True, False
+        return True
+
+    def _has_its_cofactor(self, P: SemiInvariant) -> bool:
+        solutions, limit = self.findings.solutions, self.findings.limits.max_work
         G, sign = self.exact(P), (-1) ** P.exponents[SIGN]
         linear = degree_of(P.support[-1]) == 1 and not any(P.exponents)
         if linear and solutions.map.multipliers_of(solutions.flat.lift([G])[0]) is not None:
@@ -176,18 +180,18 @@ class SemiInvariants:
 
     def factored(self, exponents: Exponents) -> Powers:
         """Return the part of a cofactor that its sign and the factors make up."""
-        powers = [(self._findings.solutions.flat.ring(-1), exponents[SIGN])]
+        powers = [(self.findings.solutions.flat.ring(-1), exponents[SIGN])]
         for (top, bottom), e in zip(self._factors, exponents[FACTORS:]):
             powers += [(top, e), (bottom, -e)] if e else []
         return powers
 
 
-def _wide_ansatz(points: int, d: int, degree: int, most: int) -> tuple[Monomials, int]:
+def _wide_ansatz(points: int, d: int, degree: int, most: int) -> tuple[Ansatz, int]:
     """Return at most ``most`` monomials of a low degree in each point, and their total degree."""
     for total in range(min(degree, _MOST_IN_A_POINT * points), 0, -1):
         for each in range(_MOST_IN_A_POINT, 0, -1):
             if comb(d + min(each, total), d) <= most and each * points >= total:
-                monomials = list(islice(monomials_by_point(d, [each] * points, total), most + 1))
-                if len(monomials) <= most:
-                    return by_degree(monomials), total
-    return Monomials([()]), 0
+                ansatz = ansatz_by_point(d, [each] * points, total, most + 1)
+                if len(ansatz) <= most:
+                    return ansatz, total
+    return Ansatz([()]), 0
