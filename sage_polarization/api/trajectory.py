@@ -70,7 +70,7 @@ class Trajectory(Printable):
             sage: discretize("x' = 1; y' = 2x").integrate([(0, 0)], 1, 2).points().tolist()
             [[0.0, 0.0], [1.0, 1.0], [2.0, 4.0]]
         """
-        return self._record.slots[:, 0].copy()
+        return self._record.states[:, 0].copy()
 
     @exclusive
     def derivatives(self, order: Given = 1) -> Array:

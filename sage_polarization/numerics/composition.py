@@ -19,7 +19,7 @@ from ..support.errors import InputError
 from ..support.numbers import whole_number
 
 # The first half, through the middle: Suzuki's five substeps, and Kahan and Li's 9 and 17.
-HALVES = {
+_HALVES = {
     4: "0.41449077179437573714235406 0.41449077179437573714235406 -0.65796308717750294856941625",
     6: """0.39216144400731413927925056 0.33259913678935943859974864 -0.70624617255763935980996482
         0.08221359629355080023149045 0.79854399093482996339895035""",
@@ -31,7 +31,7 @@ HALVES = {
 
 def read_accuracy(ode: Equation, given: Given) -> int:
     accuracy = whole_number(given, "the accuracy")
-    if accuracy != 2 and accuracy not in HALVES:
+    if accuracy != 2 and accuracy not in _HALVES:
         raise InputError(f"the accuracy can be 2, 4, 6 or 8, not {accuracy}")
     if accuracy > 2 and ode.span > 1:
         raise InputError(
@@ -43,7 +43,7 @@ def read_accuracy(ode: Equation, given: Given) -> int:
 
 
 def _conditions(half: list[Element]) -> list[Element]:
-    """Return what must vanish: the first 2 for order 4, the first 4 for order 6, all for 8."""
+    """Return the order conditions: 2 must vanish for accuracy 4, 4 for 6, and all for 8."""
     sizes = half + half[-2::-1]
 
     def before(power: int) -> list[Element]:
@@ -66,11 +66,11 @@ def _conditions(half: list[Element]) -> list[Element]:
 
 @lru_cache(maxsize=8)
 def substeps(accuracy: int, bits: int) -> tuple[Scalar, ...]:
-    """Return the parts of a step, as rationals that are right to more than ``bits``."""
+    """Return the sizes of the substeps for a step of size 1, accurate to more than ``bits``."""
     if accuracy == 2:
         return (QQ(1),)
     field = RealField(2 * bits + 128)
-    first, *others = map(field, HALVES[accuracy].split())
+    first, *others = map(field, _HALVES[accuracy].split())
     free, nudge = vector(field, others), field(2) ** (-bits - 64)
 
     def defects(sizes: Element) -> Element:

@@ -15,10 +15,10 @@ _WIDEST_POLE = 10
 
 def poles(values: Array) -> Array:
     """
-    Return for each two neighbours whether a pole lies between them.
+    Return for each two neighbouring points whether a pole lies between them.
 
-    The map is rational and steps over a pole without notice, so it is known by its shape: towards
-    1/t^k the slopes more than double from each point to the next, on both sides.
+    A rational map steps over a pole without failing, so a pole is recognised by its shape: as t
+    nears the pole of 1/t^k from either side, each slope is more than twice the one before.
     """
     with numpy.errstate(all="ignore"):
         slopes = numpy.diff(values)
@@ -34,7 +34,7 @@ def poles(values: Array) -> Array:
 
 
 def _jumps(slopes: Array) -> Array:
-    """Return which slopes cross a simple pole, against those on either side. Few points suffice."""
+    """Mark the slopes across a simple pole: steep, and opposite in sign to both neighbours."""
     padded, count = numpy.pad(slopes, 2, constant_values=numpy.nan), len(slopes)
     farther_left, left, _, right, farther_right = (padded[k:][:count] for k in range(5))
     # Beyond the ends of the run a slope is NaN, and speaks neither for a pole nor against.
@@ -44,7 +44,7 @@ def _jumps(slopes: Array) -> Array:
 
 
 def _flank_ends(slopes: Array) -> Array:
-    """Return the points that end a rise like a power of 1/t, which is faster than exponential."""
+    """Return the last point of each *flank*: a rise that is faster than exponential, as 1/t^k."""
     rises = slopes[1:] / slopes[:-1]
     near, far, farther = rises[2:], rises[1:-1], rises[:-2]
     flank = (near > 2.5) & (near > 1.2 * far) & (far > 1.05 * farther) & (farther > 1.3)
@@ -52,7 +52,7 @@ def _flank_ends(slopes: Array) -> Array:
 
 
 class Series(NamedTuple):
-    """The values to draw, NaN where there is none, and which neighbours are not to be joined."""
+    """Values to draw, NaN where missing. ``gaps[k]`` forbids a line from point k to k+1."""
 
     values: Array
     gaps: Array
@@ -82,6 +82,6 @@ def crossings(
     height -= float(real_number(value, "the value of the section"))
     rising = height if record.epsilon > 0 else -height
     (k,) = numpy.nonzero((rising[:-1] < 0) & (rising[1:] >= 0) & ~gaps)
-    part = height[k] / (height[k] - height[k + 1])
+    fraction = height[k] / (height[k] - height[k + 1])
     columns = (observable.on(record).astype(float) for observable in coordinates)
-    return numpy.column_stack([c[k] + part * (c[k + 1] - c[k]) for c in columns])
+    return numpy.column_stack([c[k] + fraction * (c[k + 1] - c[k]) for c in columns])

@@ -1,8 +1,9 @@
 """
-The extra modes of a wide scheme, watched along a run.
+Warn when the extra modes of a scheme grow along a run.
 
-A variable of order m in a scheme of span n has n - m extra roots, the other q-th roots of unity for
-q = n - m + 1. An average over q points kills them, so what an average removes is their size.
+If the span n exceeds the order m of a variable, the scheme has n - m more solutions than the ODE.
+These *extra modes* oscillate as z^k at point k, where z != 1 is a q-th root of unity and
+q = n - m + 1. A moving average over q points removes them, so we measure what it removes.
 """
 
 import numpy
@@ -12,14 +13,15 @@ from ..ode.equation import Equation
 from ..support.warning import warn_user
 from .initial_data import listed
 
-_PASSES = 4  # each lets through a part of the smooth solution of the order epsilon^2
-_GROWTH = 10
-_CHAIN, _ROUNDING = 10, 1e-12
-_OF_THE_ORBIT, _OF_THE_PRESENT, _LARGE = 1e-3, 0.1, 0.2
+_PASSES = 4  # of the filter; each shrinks what is left of the smooth solution by O(epsilon^2)
+# Modes have grown if they are 10 times their first size and visible: above 0.001 of the variable's
+# largest value so far, or 0.1 of its recent values. Above 0.2 of the largest they always count.
+_GROWTH, _OF_THE_ORBIT, _OF_THE_PRESENT, _LARGE = 10, 1e-3, 0.1, 0.2
+_CHAIN, _ROUNDING = 10, 1e-12  # among over 10 variables, ignore modes below 1e-12 of the largest
 
 
-def _window(values: Array, length: int, operation: numpy.ufunc) -> Array:
-    """Reduce each run of ``length`` consecutive rows."""
+def _moving(values: Array, length: int, operation: numpy.ufunc) -> Array:
+    """Return the moving sum, maximum or minimum over ``length`` consecutive rows."""
     count = len(values) - length + 1
     result = values[:count].copy()
     for k in range(1, length):
@@ -28,7 +30,7 @@ def _window(values: Array, length: int, operation: numpy.ufunc) -> Array:
 
 
 class _Modes:
-    """The variables of one order. Each is judged by its own size, so units do not matter."""
+    """The extra modes of the variables of one order, each relative to its variable's size."""
 
     def __init__(self, variables: Array, q: int) -> None:
         self.variables, self.q = variables, q
@@ -38,17 +40,17 @@ class _Modes:
         self.largest = numpy.zeros(len(variables))
 
     def grown(self, points: Array) -> Array:
-        """Return for the last of the points, and each variable, whether its modes have grown."""
+        """Return whose modes have grown: a column for each variable, a row for each new point."""
         x = self.recent = numpy.vstack([self.recent, points[:, self.variables].astype(float)])
         if len(x) < self.length + (self.q if self.first is None else 0):
             return numpy.zeros((0, len(self.variables)), bool)
         self.recent, rough, q = x[1 - self.length :], x, self.q
         for _ in range(_PASSES):
-            smooth = _window(_window(rough, q, numpy.add), q, numpy.add) / q**2
+            smooth = _moving(_moving(rough, q, numpy.add), q, numpy.add) / q**2
             rough = rough[q - 1 : 1 - q] - smooth
         # The modes add up to zero over q points, which a steep smooth solution does not.
-        size = numpy.minimum(_window(rough, q, numpy.maximum), -_window(rough, q, numpy.minimum))
-        present = _window(abs(x), self.length, numpy.maximum)
+        size = numpy.minimum(_moving(rough, q, numpy.maximum), -_moving(rough, q, numpy.minimum))
+        present = _moving(abs(x), self.length, numpy.maximum)
         largest = numpy.maximum(numpy.maximum.accumulate(present), self.largest)
         if self.first is None:
             self.first = abs(rough[: 2 * q]).max(0)
@@ -60,8 +62,8 @@ class _Modes:
         return grown
 
 
-class Watch:
-    """Is shown every point of a run, and warns once."""
+class ExtraModeMonitor:
+    """Sees every point of a run, and warns once. It is false if nothing is left to monitor."""
 
     def __init__(self, ode: Equation, epsilon: float) -> None:
         self._ode, self._epsilon, self._seen = ode, epsilon, 0

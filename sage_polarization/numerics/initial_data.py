@@ -29,6 +29,7 @@ def listed(names: list[str]) -> str:
 
 
 def wanted(ode: Equation) -> str:
+    """List the initial data for a message, as in "x, y; x', y'"."""
     return "; ".join(listed([name_of(ode, jet) for jet in level]) for level in levels(ode))
 
 

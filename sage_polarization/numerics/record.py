@@ -1,4 +1,4 @@
-"""The numbers that a run keeps, and what can be worked out from them."""
+"""The states that a run keeps, and the derivatives, H and energy that follow from them."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
@@ -16,9 +16,9 @@ from ..ode.equation import Equation
 from ..ode.plain_data import restored, saved
 from ..polarization.discretization import Discretization
 from ..support.errors import InputError
+from .floats import DOUBLE, rounded
 from .initial_data import Jet
-from .precision import DOUBLE, rounded
-from .slots import Slots, retreated
+from .state import StateDifferences, retreated
 
 _BLOCK = 1 << 14  # rows evaluated at once, which bounds the size of temporary arrays
 
@@ -26,30 +26,30 @@ _BLOCK = 1 << 14  # rows evaluated at once, which bounds the size of temporary a
 @dataclass(frozen=True, eq=False)
 class Record:
     """
-    ``slots[row, k, i]`` is slot k of variable i at a kept point; see ``slots``.
+    ``states[row, k, i]`` is entry k of the state of variable i at a kept point; see ``state``.
 
-    With ``open_end`` no step follows the last point, whose last slot is left from the step before.
-    ``values`` are those that the parameters were given.
+    ``open_end`` means that the step from the last point failed, so its unknown was never found and
+    that entry is left over from the step before. ``values`` are those given to the parameters.
     """
 
     scheme: Discretization
     epsilon: Scalar
     every: int
     bits: int
-    slots: Array
+    states: Array
     open_end: bool
     accuracy: int = 2
     values: Mapping[str, Scalar] = field(default_factory=dict)
 
     def __len__(self) -> int:
-        return len(self.slots)
+        return len(self.states)
 
     def scalar(self, exact: Scalar) -> Array:
         """Round a number, into an array so that NumPy does the arithmetic and not Sage."""
         return rounded([exact], self.bits)
 
     def times(self) -> Array:
-        count = numpy.arange(len(self), dtype=self.slots.dtype)
+        count = numpy.arange(len(self), dtype=self.states.dtype)
         return count * self.scalar(self.every * self.epsilon)
 
     def derivative(self, jet: Jet, rows: slice = slice(None)) -> Array:
@@ -58,17 +58,19 @@ class Record:
         if order > ode.span:
             raise InputError(f"there are estimates of derivatives up to order {ode.span}")
         if order == 0:
-            return self.slots[rows, 0, i].copy()
+            return self.states[rows, 0, i].copy()
         if self.accuracy > 2 and (f := ode.right_sides[i]) is not None:
-            return self._polynomial(f, rows) + numpy.zeros_like(self.slots[rows, 0, i])
-        window = Slots([self.slots[rows, :, i].T], [ode.orders[i]], self.scalar(self.epsilon))
+            return self._polynomial(f, rows) + numpy.zeros_like(self.states[rows, 0, i])
+        window = StateDifferences(
+            [self.states[rows, :, i].T], [ode.orders[i]], self.scalar(self.epsilon)
+        )
         # Newton's formula: x(t) is the sum of u_k t (t - epsilon) ... (t - (k-1) epsilon) / k!.
-        t, parts = QQ["t"].gen(), []
+        t, summands = QQ["t"].gen(), []
         for k in range(order, min(max(ode.orders[i], order + 1), ode.span) + 1):
             weight = falling_factorial(t, k)[order] * factorial(order) / factorial(k)
             factor = self.scalar(weight * self.epsilon ** (k - order))
-            parts.append(window.of_variable(0, k, 0) * factor)
-        return total(parts)
+            summands.append(window.of_variable(0, k, 0) * factor)
+        return total(summands)
 
     def derivatives(self, order: int) -> Array:
         variables = range(self.scheme.ode.dimension)
@@ -78,11 +80,13 @@ class Record:
         H, orders, step = self.scheme.require_H(), self.scheme.ode.orders, self.scalar(self.epsilon)
 
         def on(columns: Array) -> Array:
-            return H.in_differences(Slots(columns, orders, step), self.epsilon, self.scalar)
+            return H.in_differences(
+                StateDifferences(columns, orders, step), self.epsilon, self.scalar
+            )
 
-        values = self._by_blocks(lambda rows: on(self.slots[rows].T))
-        if self.open_end:
-            values[-1:] = on([retreated(u, m, step) for u, m in zip(self.slots[-1:].T, orders)])
+        values = self._by_blocks(lambda rows: on(self.states[rows].T))
+        if self.open_end:  # use the last complete step
+            values[-1:] = on([retreated(u, m, step) for u, m in zip(self.states[-1:].T, orders)])
         return values
 
     def energy(self) -> Array:
@@ -95,7 +99,7 @@ class Record:
         return evaluate(mapped(F, self.scalar), jets)
 
     def _by_blocks(self, function: Callable[[slice], Array]) -> Array:
-        values = numpy.empty(len(self), self.slots.dtype)
+        values = numpy.empty(len(self), self.states.dtype)
         for start in range(0, len(self), _BLOCK):
             rows = slice(start, start + _BLOCK)
             values[rows] = function(rows)
@@ -104,15 +108,15 @@ class Record:
     def saved(self) -> tuple[Data, ...]:
         """Return the arguments of ``restored_record``."""
         if self.bits == DOUBLE:
-            numbers: Data = self.slots.astype("<f8").tobytes()
+            numbers: Data = self.states.astype("<f8").tobytes()
         else:
-            numbers = [str(c.exact_rational()) for c in self.slots.flat]
+            numbers = [str(c.exact_rational()) for c in self.states.flat]
         run = str(self.epsilon), self.every, self.bits, numbers, self.open_end, self.accuracy
         return saved(self.scheme.ode), *run, mapped(self.values, str)
 
 
 class Observable(NamedTuple):
-    """A quantity with a value at each point of a run, which is made of some ``jets``."""
+    """An expression in the derivatives ``jets``. ``on(record)`` is its value at each point."""
 
     name: Math
     on: Callable[[Record], Array]
@@ -135,7 +139,7 @@ def restored_record(
     values: Mapping[str, str] | None = None,
 ) -> Record:
     ode = restored(data)
-    slots = numpy.frombuffer(numbers, "<f8") if bits == DOUBLE else rounded(map(QQ, numbers), bits)
-    slots = slots.reshape(-1, ode.span + 1, ode.dimension)
+    states = numpy.frombuffer(numbers, "<f8") if bits == DOUBLE else rounded(map(QQ, numbers), bits)
+    states = states.reshape(-1, ode.span + 1, ode.dimension)
     known = mapped(values or {}, QQ)
-    return Record(Discretization(ode), QQ(epsilon), every, bits, slots, open_end, accuracy, known)
+    return Record(Discretization(ode), QQ(epsilon), every, bits, states, open_end, accuracy, known)

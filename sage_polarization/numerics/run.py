@@ -1,4 +1,4 @@
-"""Runs in floating point."""
+"""One run: read the options, find the first state, take the steps and keep the results."""
 
 from dataclasses import dataclass
 from time import perf_counter
@@ -11,17 +11,16 @@ from ..support.errors import BlowUpError, InputError, SingularStepError
 from ..support.limits import require_memory
 from ..support.numbers import real_number, whole_number
 from ..support.progress import progress_bar
-from .coefficients import Coefficients
 from .composition import read_accuracy, substeps
-from .extra_modes import Watch
+from .extra_modes import ExtraModeMonitor
+from .floats import Coefficients, bytes_of, finite, rounded, zeros
 from .initial_data import read_initial
-from .precision import bytes_of, finite, rounded, zeros
 from .record import Record
-from .starting_points import starting_slots, unknowns_of_the_ode
+from .starting_points import highest_derivatives, starting_state
 from .stepper import RUNNING, SINGULAR, Stepper
 
 _CHUNK_SECONDS = 0.1  # Ctrl-C and the progress bar are served between chunks
-_NUMBERS_AT_ONCE = 1 << 16  # where every point is looked at, whether it is kept or not
+_NUMBERS_AT_ONCE = 1 << 16  # the size of the buffer of ``_Run``
 
 
 @dataclass(frozen=True)
@@ -41,10 +40,8 @@ def integrate(
     """Return what was computed, and the reason if the run stopped early."""
     ode = scheme.ode
     ode.require_numbers()
-    steps, every = (
-        whole_number(steps, "the number of steps"),
-        whole_number(options.every, "every", 1),
-    )
+    steps = whole_number(steps, "the number of steps")
+    every = whole_number(options.every, "every", 1)
     if 0 < abs(steps) < every:
         raise InputError(
             f"keeping 1 point in {every} of {abs(steps)} steps keeps none; lower every"
@@ -58,14 +55,14 @@ def integrate(
     rows, width = abs(steps) // every + 1, (ode.span + 1) * ode.dimension
     instead = "keep fewer with every= (--every in the shell)"
     require_memory(f"keeping {rows:,} points", rows * width * bytes_of(bits), instead)
-    steps, sizes = (rows - 1) * every, [epsilon * part for part in substeps(accuracy, bits)]
+    steps, sizes = (rows - 1) * every, [epsilon * size for size in substeps(accuracy, bits)]
 
     terms = Coefficients(ode)
-    state = starting_slots(terms, data, epsilon, bits).ravel()
+    state = starting_state(terms, data, epsilon, bits).ravel()
     stepper = Stepper(scheme.equation, terms, state, sizes, bits, options.compiled, steps)
     out = numpy.empty((rows, width), state.dtype)
-    run = _Run(stepper, out, every, len(sizes), Watch(ode, float(epsilon)), epsilon, bits)
-    # The step after the last fills the last slots of the last point, for H and the derivatives.
+    run = _Run(stepper, out, every, epsilon)
+    # One more step finds the unknown of the last state, which H and the derivatives need.
     with progress_bar(steps + 1, "integrating", "step", options.progress) as bar:
         chunk = 1
         while run.done <= steps and stepper.status == RUNNING:
@@ -76,35 +73,32 @@ def integrate(
 
     done, open_end = run.done, stepper.status != RUNNING and run.done % every == 0
     if open_end:
-        out[done // every] = run.last_slots
+        out[done // every] = run.last_state
     if open_end and done == 0:
-        out[0, -ode.dimension :] = unknowns_of_the_ode(terms, data, bits)
+        out[0, -ode.dimension :] = highest_derivatives(terms, data, bits)
     if done < steps:
         out = out[: done // every + 1].copy()
-    slots = out.reshape(-1, ode.span + 1, ode.dimension)
-    record = Record(scheme, epsilon, every, bits, slots, open_end, accuracy)
+    states = out.reshape(-1, ode.span + 1, ode.dimension)
+    record = Record(scheme, epsilon, every, bits, states, open_end, accuracy)
     return record, _failure(stepper.status, done + 1, done * epsilon) if done < steps else None
 
 
 class _Run:
-    """Whole steps. Those of a wide scheme or of a composition pass through a buffer."""
+    """
+    Takes whole steps, and keeps one state in ``every``.
 
-    def __init__(
-        self,
-        stepper: Stepper,
-        out: Array,
-        every: int,
-        stages: int,
-        watch: Watch,
-        epsilon: Scalar,
-        bits: int,
-    ) -> None:
-        self._stepper, self._out, self._every, self._stages = stepper, out, every, stages
-        self._watch, self._epsilon = watch, rounded([epsilon], bits)
-        self.done, self.last_slots = 0, stepper.state
-        self._buffer = None
-        if watch or stages > 1:
-            self._buffer = zeros((_NUMBERS_AT_ONCE // out.shape[1] + 2, out.shape[1]), bits)
+    The kernel writes straight to ``out``, unless the states must first pass through a buffer: to
+    be monitored for extra modes, or to have their substeps joined.
+    """
+
+    def __init__(self, stepper: Stepper, out: Array, every: int, epsilon: Scalar) -> None:
+        self._stepper, self._out, self._every = stepper, out, every
+        self._monitor = ExtraModeMonitor(stepper.terms.ode, float(epsilon))
+        self._stages, self._epsilon = len(stepper.sizes), rounded([epsilon], stepper.bits)
+        self.done, self.last_state, self._buffer = 0, stepper.state, None
+        if self._monitor or self._stages > 1:
+            width = out.shape[1]
+            self._buffer = zeros((_NUMBERS_AT_ONCE // width + 2, width), stepper.bits)
 
     def advance(self, count: int) -> int:
         """Take up to ``count`` steps, and return how many."""
@@ -115,27 +109,27 @@ class _Run:
             return self.done - first
         count = min(count, len(buffer) - 1)
         stepper.advance(count * self._stages, buffer, self._stages, stepper.done)
-        count, inside = divmod(stepper.done - first * self._stages, self._stages)
+        count, unfinished = divmod(stepper.done - first * self._stages, self._stages)
         if self._stages > 1:
-            self._join_substeps(buffer[: count + 1], inside)
-        if self._watch:
-            self._watch.see(buffer[:count])
+            self._join_substeps(buffer[: count + 1], unfinished)
+        if self._monitor:
+            self._monitor.see(buffer[:count])
         kept, row = buffer[-first % self._every : count : self._every], -(-first // self._every)
         self._out[row : row + len(kept)] = kept
         self.done += count
         return count
 
-    def _join_substeps(self, slots: Array, inside: int) -> None:
-        """Replace the slope of the first substep by that of the whole step."""
-        d = slots.shape[1] // 2
-        self.last_slots = self.last_slots.copy()
-        if not inside:
-            slots[-1] = self._stepper.state
-        slots[:-1, d:] = (slots[1:, :d] - slots[:-1, :d]) / self._epsilon
-        if len(slots) > 1:
-            self.last_slots = numpy.concatenate([slots[-1, :d], slots[-2, d:]])
+    def _join_substeps(self, states: Array, unfinished: int) -> None:
+        """Replace Delta x over the first substep by Delta x over the whole step."""
+        d = states.shape[1] // 2
+        self.last_state = self.last_state.copy()
+        if not unfinished:
+            states[-1] = self._stepper.state
+        states[:-1, d:] = (states[1:, :d] - states[:-1, :d]) / self._epsilon
+        if len(states) > 1:
+            self.last_state = numpy.concatenate([states[-1, :d], states[-2, d:]])
         else:
-            self.last_slots[:d] = slots[-1, :d]
+            self.last_state[:d] = states[-1, :d]
 
 
 def _failure(status: int, step: int, time: Scalar) -> SingularStepError:

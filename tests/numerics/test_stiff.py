@@ -10,8 +10,7 @@ from hypothesis import strategies as st
 from sage.all import QQ, PolynomialRing, RealField
 
 from sage_polarization import SingularStepError, discretize
-from sage_polarization.numerics.solvers import lapack
-from sage_polarization.numerics.solvers import refinement as checked
+from sage_polarization.numerics.solvers import lapack, refinement
 
 BINDING = "x' = -10^10*(x*y - z) - x; y' = -10^10*(x*y - z); z' = 10^10*(x*y - z)"
 ROBERTSON = "x' = -0.04*x + 10^4*y*z; y' = 0.04*x - 10^4*y*z - 3*10^7*y^2; z' = 3*10^7*y^2"
@@ -120,8 +119,8 @@ def test_a_singular_step_is_singular_in_any_units(exponent):
 @pytest.mark.parametrize("fault, accepted", [(1, True), (2, False)])
 def test_the_check_of_a_solve_refutes_a_wrong_solver(fault, accepted):
     matrix = lapack.Dense(numpy.array([0, 1, 0, 1]), numpy.array([0, 0, 1, 1]), 2)
-    solve = checked.checked_solve(
+    solve = refinement.refining_solver(
         lapack.Dense.factor, lambda A, side: fault * A.substitute(side), lapack.Dense.times
     )
     B, ones = numpy.array([1.0, 5, 7, 1]), numpy.ones(2)
-    assert solve(matrix, B, B, ones, ones, ones, checked.limits(2, 53, 26))[0] == accepted
+    assert solve(matrix, B, B, ones, ones, ones, refinement.tolerances(2, 53, 26))[0] == accepted

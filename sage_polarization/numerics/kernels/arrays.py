@@ -1,21 +1,22 @@
 """The steps of a large system in doubles, by NumPy and LAPACK."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
+from itertools import pairwise
 
 import numpy
 from scipy.sparse import csr_matrix
 
-from ...algebra.types import Array, Scalar
-from ..precision import DOUBLE, rounded
+from ...algebra.types import Array
+from ..floats import DOUBLE, rounded
 from ..solvers.lapack import Dense, matrix_for
-from ..solvers.refinement import Limits, checked_solve
+from ..solvers.refinement import Tolerances, refining_solver
 from .plan import Plan
 
 Linear = Callable[[Array], Array]
 
 
 def _linear(rows: Array, sources: Array, values: Array, count: int) -> Linear:
-    """Return a linear function of the vector in its fastest form: constant, dense or sparse."""
+    """Return vector -> the sums by row of values * vector[sources]: constant, dense or sparse."""
     if not sources.any():
         constant = numpy.bincount(rows, values, count).astype(float)
         return lambda vector: constant.copy()
@@ -31,7 +32,8 @@ def _dense_entries(places: Array, sources: Array, values: Array, d: int) -> Line
     """
     As ``_linear``, for the entries of a dense matrix, by columns.
 
-    D u^2 scales the columns of a constant matrix and u Du its rows, which needs no index arrays.
+    With a constant matrix D, the terms D(u^2) and u (D u) give D with its columns or its rows
+    scaled by the vector. Where most entries have that form, they need no arrays of indices.
     """
     rest = sources != 0
     constant = numpy.bincount(places[~rest], values[~rest], d * d).reshape(d, d)
@@ -63,28 +65,29 @@ def _dense_entries(places: Array, sources: Array, values: Array, d: int) -> Line
 
 
 class ArrayKernel:
-    """It is called as ``kernel.TracedKernel`` is."""
+    """Evaluates all groups of a ``Plan`` with the same power of epsilon as one linear map."""
 
-    def __init__(self, plan: Plan, sizes: Sequence[Scalar], limits: Limits) -> None:
-        self._plan, self._sizes, self._limits = plan, rounded(sizes, DOUBLE), limits
+    def __init__(self, plan: Plan, tolerances: Tolerances) -> None:
+        self._plan, self._sizes, self._tolerances = plan, rounded(plan.sizes, DOUBLE), tolerances
         self._matrix = matrix = matrix_for(plan.rows, plan.columns, plan.d)
-        self._solve = checked_solve(
-            type(matrix).factor, type(matrix).substitute, type(matrix).times
-        )
+        kind = type(matrix)
+        self._solve = refining_solver(kind.factor, kind.substitute, kind.times)
         self._vector = numpy.ones(plan.size)
-        self._windows = self._vector[1 : 1 + (plan.n + 1) * plan.width].reshape(plan.n + 1, -1)
-        self._last = self._windows[0, -plan.d :]
-        self._gains = plan.gains.astype(float)
-        self._factors = [numpy.where(plan.gains, h, 1) for h in self._sizes]
+        self._states = self._vector[1 : 1 + (plan.n + 1) * plan.width].reshape(plan.n + 1, -1)
+        self._last = self._states[0, -plan.d :]
+        self._accumulates = plan.accumulates.astype(float)
+        self._factors = [numpy.where(plan.accumulates, h, 1) for h in self._sizes]
         self._units = [plan.units(h).reshape(-1, plan.d) for h in self._sizes]
-        self._ones = numpy.ones(plan.n + 1)
+        self._ones, self._tables = numpy.ones(plan.n + 1), []
+        for first, last in pairwise(sorted(set(plan.table_bounds))):
+            starts = plan.table_starts[first:last]
+            pairs = slice(starts[0], plan.table_starts[last])
+            self._tables.append((starts - starts[0], plan.left[pairs], plan.right[pairs]))
 
-        part = numpy.repeat(numpy.arange(len(plan.powers)), numpy.diff(plan.starts))
-        rows, powers, values = plan.part_rows[part], plan.powers[part], plan.coefficients(DOUBLE)
-        positions, on_diagonal = (
-            matrix.positions[plan.entries[part]],
-            rows == plan.part_columns[part],
-        )
+        group = numpy.repeat(numpy.arange(len(plan.powers)), numpy.diff(plan.starts))
+        rows, powers, values = plan.group_rows[group], plan.powers[group], plan.coefficients(DOUBLE)
+        positions = matrix.positions[plan.entries[group]]
+        on_diagonal = rows == plan.group_columns[group]
 
         def linear(chosen: Array, targets: Array, count: int, factors: Array = values) -> Linear:
             return _linear(targets[chosen], plan.sources[chosen], factors[chosen], count)
@@ -95,14 +98,15 @@ class ArrayKernel:
                 return _dense_entries(*given, plan.d)
             return linear(chosen, positions, matrix.size)
 
+        # The groups without x_n; those with a highest difference; and the others, by power.
         self._rest, self._top = linear(powers < 0, rows, plan.d), entries(powers == 0)
         constant = not plan.sources[powers == 0].any()
-        self._mass, self._lower = self._top(self._vector) if constant else None, []
+        self._constant_top, self._lower = self._top(self._vector) if constant else None, []
         for power in sorted(set(plan.powers.tolist()) - {-1, 0}):
             endings, chosen = numpy.zeros(plan.d, int), plan.powers == power
-            endings[plan.part_columns[chosen]] = plan.endings[chosen]
+            endings[plan.group_columns[chosen]] = plan.endings[chosen]
             self._lower.append((power, entries(powers == power), endings))
-        # Only on the diagonal are the terms of an entry bounded one by one.
+        # The bound of a diagonal entry sums |term|. Elsewhere |entry| serves, which is quicker.
         self._diagonal = matrix.positions[plan.rows == plan.columns]
         self._present = plan.rows[plan.rows == plan.columns]
         self._bounds = [
@@ -110,44 +114,45 @@ class ArrayKernel:
             for h in self._sizes
         ]
 
-    def _unknowns(self, state: Array, phase: int) -> tuple[bool, Array]:
-        plan, vector, windows, h = self._plan, self._vector, self._windows, self._sizes[phase]
-        windows[0] = state
+    def _unknowns(self, state: Array, substep: int) -> tuple[bool, Array]:
+        plan, vector, states, h = self._plan, self._vector, self._states, self._sizes[substep]
+        states[0] = state
         self._last[:] = 0
         for j in range(plan.n):
-            windows[j + 1] = self._advanced(windows[j], phase)
-        start = 1 + windows.size
-        for starts, left, right in plan.tables:
+            states[j + 1] = self._advanced(states[j], substep)
+        start = 1 + states.size
+        for starts, left, right in self._tables:
             products = vector[left] * vector[right]
             numpy.add.reduceat(products, starts, out=vector[start : start + len(starts)])
             start += len(starts)
-        B = top = self._top(vector) if self._mass is None else self._mass
+        B = top = self._top(vector) if self._constant_top is None else self._constant_top
         b, mass = -self._rest(vector), numpy.zeros(plan.d)
         for power, entries, endings in self._lower:
             A = entries(vector)
             b -= self._matrix.times(A, vector[endings])
             A *= h**power
             B = numpy.add(A, B, out=A)
-        E, sizes = abs(B), abs(vector)
-        E[self._diagonal] = self._bounds[phase](sizes)[self._present]
+        bounds, sizes = abs(B), abs(vector)
+        bounds[self._diagonal] = self._bounds[substep](sizes)[self._present]
         mass[self._present] = abs(top[self._diagonal])
-        known = self._ones.dot(sizes[1 : 1 + plan.width].reshape(-1, plan.d) * self._units[phase])
-        return self._solve(self._matrix, B, E, b, mass, known, self._limits)
+        known = sizes[1 : 1 + plan.width].reshape(-1, plan.d)
+        scales = self._ones.dot(known * self._units[substep])
+        return self._solve(self._matrix, B, bounds, b, mass, scales, self._tolerances)
 
-    def _advanced(self, slots: Array, phase: int) -> Array:
-        return slots * self._gains + slots[self._plan.origins] * self._factors[phase]
+    def _advanced(self, state: Array, substep: int) -> Array:
+        return state * self._accumulates + state[self._plan.successors] * self._factors[substep]
 
     def __call__(
-        self, state: Array, out: Array, row: int, wait: int, every: int, phase: int, steps: int
+        self, state: Array, out: Array, row: int, wait: int, every: int, substep: int, steps: int
     ) -> int:
         for done in range(steps):
-            good, u = self._unknowns(state, phase)
-            slots = self._windows[0]
+            good, u = self._unknowns(state, substep)
+            solved = self._states[0]
             self._last[:] = u
-            later = self._advanced(slots, phase)
+            later = self._advanced(solved, substep)
             if not (good and numpy.count_nonzero(numpy.isfinite(later)) == len(later)):
                 return done
             if wait == 0:
-                out[row], row, wait = slots, row + 1, every
-            state[:], wait, phase = later, wait - 1, (phase + 1) % len(self._sizes)
+                out[row], row, wait = solved, row + 1, every
+            state[:], wait, substep = later, wait - 1, (substep + 1) % len(self._sizes)
         return steps

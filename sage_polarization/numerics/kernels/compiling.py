@@ -1,10 +1,10 @@
-"""Numba, where it is installed and pays."""
+"""Compile with Numba, if it is installed and the run is long enough to repay the time."""
 
 from collections.abc import Callable
 from typing import TypeVar
 
 from ...support.errors import InputError
-from ..precision import DOUBLE
+from ..floats import DOUBLE
 
 Result = TypeVar("Result")
 

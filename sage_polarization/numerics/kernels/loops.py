@@ -1,34 +1,34 @@
-"""
-The steps of a plan as plain loops: compiled for long runs of chains, and in Python for more bits.
-"""
+"""The steps of a ``Plan`` as plain loops: for Numba, or for Python at any precision."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from functools import cache
 from typing import NamedTuple
 
 import numpy
 
-from ...algebra.types import Array, Element, Scalar
-from ..precision import rounded, zeros
-from ..solvers import banded
-from ..solvers.refinement import Limits, checked_solve
+from ...algebra.types import Array, Element
+from ..floats import rounded, zeros
+from ..solvers.banded import INDEX, Band, band, factor, substitute, times
+from ..solvers.refinement import Tolerances, refining_solver
 from .compiling import jit
 from .plan import Plan
 
+Counters = tuple[int, ...]
+
 
 class _Arrays(NamedTuple):
-    """What a ``Plan`` has under these names. ``powers_of`` and ``units`` go by the substep."""
+    """A ``Plan`` as Numba can read it. ``powers_of`` and ``units`` have a row for each substep."""
 
-    gains: Array
-    origins: Array
+    accumulates: Array
+    successors: Array
     table_starts: Array
     left: Array
     right: Array
     starts: Array
     sources: Array
     coefficients: Array
-    part_rows: Array
-    part_columns: Array
+    group_rows: Array
+    group_columns: Array
     endings: Array
     entries: Array
     powers: Array
@@ -37,16 +37,16 @@ class _Arrays(NamedTuple):
     vector: Array
 
 
-def _advance(plan: _Arrays, h: Element, slots: Array, later: Array) -> None:
+def _advance(plan: _Arrays, h: Element, current: Array, later: Array) -> None:
     for k in range(len(later)):
-        source = slots[plan.origins[k]]
-        later[k] = slots[k] + h * source if plan.gains[k] else source
+        source = current[plan.successors[k]]
+        later[k] = current[k] + h * source if plan.accumulates[k] else source
 
 
 def _assemble(
-    plan: _Arrays, phase: int, B: Array, E: Array, b: Array, mass: Array, known: Array
+    plan: _Arrays, substep: int, B: Array, bounds: Array, b: Array, mass: Array, scales: Array
 ) -> None:
-    """Fill the tables, then the linear system, from the slots in the vector."""
+    """Fill the tables, then the arguments of ``refining_solver``, from the vector's states."""
     vector, d, zero = plan.vector, len(b), plan.vector[0] - 1
     first = len(vector) - len(plan.table_starts) + 1
     for k in range(len(plan.table_starts) - 1):
@@ -54,112 +54,85 @@ def _assemble(
         for t in range(plan.table_starts[k], plan.table_starts[k + 1]):
             value += vector[plan.left[t]] * vector[plan.right[t]]
         vector[first + k] = value
-    B[:], E[:], b[:], mass[:], known[:] = zero, zero, zero, zero, zero
-    for p in range(len(plan.powers)):
+    B[:], bounds[:], b[:], mass[:], scales[:] = zero, zero, zero, zero, zero
+    for g in range(len(plan.powers)):
         value = size = zero
-        for t in range(plan.starts[p], plan.starts[p + 1]):
+        for t in range(plan.starts[g], plan.starts[g + 1]):
             term = plan.coefficients[t] * vector[plan.sources[t]]
             value, size = value + term, size + abs(term)
-        row, power = plan.part_rows[p], plan.powers[p]
-        b[row] -= value * vector[plan.endings[p]]
+        row, power = plan.group_rows[g], plan.powers[g]
+        b[row] -= value * vector[plan.endings[g]]
         if power >= 0:
-            B[plan.entries[p]] += value * plan.powers_of[phase, power]
-            E[plan.entries[p]] += size * abs(plan.powers_of[phase, power])
-            if power == 0 and plan.part_columns[p] == row:
+            B[plan.entries[g]] += value * plan.powers_of[substep, power]
+            bounds[plan.entries[g]] += size * abs(plan.powers_of[substep, power])
+            if power == 0 and plan.group_columns[g] == row:
                 mass[row] = abs(value)
-    for start in range(0, len(plan.gains) - d, d):
-        slots, units = vector[1 + start :], plan.units[phase, start:]
+    for start in range(0, len(plan.accumulates) - d, d):
+        current, units = vector[1 + start :], plan.units[substep, start:]
         for i in range(d):
-            known[i] += abs(slots[i]) * units[i]
+            scales[i] += abs(current[i]) * units[i]
 
 
 @cache
 def _loop(compiled: bool) -> Callable[..., int]:
-    made: Array = jit if compiled else lambda function: function
-    solve = made(checked_solve(*map(made, (banded.factor, banded.substitute, banded.times))))
-    advance, assemble = made(_advance), made(_assemble)
+    prepared: Array = jit if compiled else lambda function: function
+    solve = prepared(refining_solver(*map(prepared, (factor, substitute, times))))
+    advance, assemble = prepared(_advance), prepared(_assemble)
 
     def run(
-        plan: _Arrays,
-        matrix: banded.Band,
-        limits: Limits,
-        state: Array,
-        out: Array,
-        counters: tuple[int, int, int, int, int],
+        plan: _Arrays, matrix: Band, tol: Tolerances, state: Array, out: Array, counters: Counters
     ) -> int:
-        row, wait, every, phase, steps = counters
+        row, wait, every, substep, steps = counters
         d, width, vector = len(matrix.places), len(state), plan.vector
-        B, E = (
-            numpy.empty(len(matrix.rows), state.dtype),
-            numpy.empty(len(matrix.rows), state.dtype),
-        )
-        b, mass, known, later = state[:d].copy(), state[:d].copy(), state[:d].copy(), state.copy()
-        slots, unknowns = vector[1 : 1 + width], vector[1 + width - d : 1 + width]
+        B = numpy.empty(len(matrix.rows), state.dtype)
+        bounds = numpy.empty_like(B)
+        b, mass, scales, later = state[:d].copy(), state[:d].copy(), state[:d].copy(), state.copy()
+        current, unknowns = vector[1 : 1 + width], vector[1 + width - d : 1 + width]
         for done in range(steps):
-            h = plan.powers_of[phase, 1]
+            h = plan.powers_of[substep, 1]
             for k in range(width - d):
-                slots[k] = state[k]
+                current[k] = state[k]
             unknowns[:] = 0 * h
             for start in range(1, 1 + (width // d - 1) * width, width):
                 advance(plan, h, vector[start:], vector[start + width : start + 2 * width])
-            assemble(plan, phase, B, E, b, mass, known)
-            good, u = solve(matrix, B, E, b, mass, known, limits)
+            assemble(plan, substep, B, bounds, b, mass, scales)
+            good, u = solve(matrix, B, bounds, b, mass, scales, tol)
             for i in range(d):
                 unknowns[i] = u[i]
-            advance(plan, h, slots, later)
+            advance(plan, h, current, later)
             for k in range(width):
-                good &= abs(later[k]) < limits.infinity
+                good &= abs(later[k]) < tol.infinity
             if not good:
                 return done
             if wait == 0:
                 for k in range(width):
-                    out[row, k] = slots[k]
+                    out[row, k] = current[k]
                 row, wait = row + 1, every
             for k in range(width):
                 state[k] = later[k]
-            wait, phase = wait - 1, (phase + 1) % len(plan.units)
+            wait, substep = wait - 1, (substep + 1) % len(plan.units)
         return steps
 
-    return made(run)
+    return prepared(run)
 
 
 class LoopKernel:
-    """It is called as ``kernel.TracedKernel`` is."""
-
-    def __init__(
-        self, plan: Plan, sizes: Sequence[Scalar], limits: Limits, bits: int, compiled: bool
-    ) -> None:
-        self.matrix, self.limits = banded.band(plan.rows, plan.columns, plan.d, bits), limits
-        self._run = _loop(compiled)
-        starts, left, right = [0], list[int](), list[int]()
-        for table in plan.tables:
-            starts += [*(len(left) + table.starts[1:]), len(left) + len(table.left)]
-            left += table.left.tolist()
-            right += table.right.tolist()
-
-        def indices(values: Array) -> Array:
-            array = numpy.array(values, banded.INDEX)
-            return array if compiled else array.tolist()
-
-        highest = int(plan.orders.max())
-        self._arrays = _Arrays(
-            gains=plan.gains,
-            origins=indices(plan.origins),
-            table_starts=indices(starts),
-            left=indices(left),
-            right=indices(right),
-            starts=indices(plan.starts),
-            sources=indices(plan.sources),
-            coefficients=plan.coefficients(bits),
-            part_rows=indices(plan.part_rows),
-            part_columns=indices(plan.part_columns),
-            endings=indices(plan.endings),
-            entries=indices(plan.entries),
-            powers=plan.powers,
-            powers_of=numpy.array([rounded(h.powers(highest + 1), bits) for h in sizes]),
-            units=numpy.array([plan.units(h) for h in rounded(sizes, bits)]),
-            vector=zeros(plan.size, bits) + 1,
-        )
+    def __init__(self, plan: Plan, tolerances: Tolerances, compiled: bool) -> None:
+        bits, highest = tolerances.bits, int(plan.orders.max())
+        self.matrix = band(plan.rows, plan.columns, plan.d, bits)
+        self.tolerances, self._run = tolerances, _loop(compiled)
+        given = {
+            "accumulates": plan.accumulates,
+            "powers": plan.powers,
+            "coefficients": plan.coefficients(bits),
+            "powers_of": numpy.array([rounded(h.powers(highest + 1), bits) for h in plan.sizes]),
+            "units": numpy.array([plan.units(h) for h in rounded(plan.sizes, bits)]),
+            "vector": zeros(plan.size, bits) + 1,
+        }
+        for name in set(_Arrays._fields) - given.keys():  # the others are arrays of indices
+            indices = getattr(plan, name).astype(INDEX)
+            given[name] = indices if compiled else indices.tolist()
+        self._arrays = _Arrays(**given)
 
     def __call__(self, state: Array, out: Array, *counters: int) -> int:
-        return self._run(self._arrays, self.matrix, self.limits, state, out, counters)
+        return self._run(self._arrays, self.matrix, self.tolerances, state, out, counters)

@@ -1,75 +1,71 @@
 """
-The step of a large system as arrays of indices: the tables of ``Polarization``, laid out flat.
+The linear system B u = b of a step, as arrays of indices into one vector of numbers.
 
-All numbers of a step stand in one vector. It holds 1, then the slots at x_0, x_1, ..., x_n with
-the unknown left out, then the entries of the tables. Each monomial of the scheme is a table entry,
-plus table entries times the differences that end at x_n, and only those hold the unknown.
+The vector holds 1, then the state advanced 0, 1, ..., n times with the unknown u set to 0, then the
+entries of the tables t_1..t_n of ``Polarization``. Each table entry is a sum of products of earlier
+numbers. In each equation, the terms that multiply one difference Delta^a x_i ending at x_n form a
+*group*. That difference is its value at u = 0 plus epsilon^(m-a) u_i, where m is the order of x_i,
+so the group contributes to b and to one entry of B. The terms without x_n form one more group.
 """
 
-from typing import NamedTuple
+from collections.abc import Sequence
 
 import numpy
 
-from ...algebra.types import Array
+from ...algebra.types import Array, Scalar
 from ...polarization.pol import Polarization, placements
-from ..coefficients import Coefficients, pattern
-from ..precision import rounded
-
-
-class Products(NamedTuple):
-    """The next entries of the vector: each is the sum of a run of ``left`` times ``right``."""
-
-    starts: Array
-    left: Array
-    right: Array
+from ..floats import Coefficients, pattern, rounded
 
 
 class Plan:
     """
-    A *part* is the factor of one difference in one equation, or all that holds no such difference.
+    Table entry k sums ``vector[left] * vector[right]`` from ``table_starts[k]`` to the next start.
 
-    Part p is the sum of ``coefficients * vector[sources]`` from ``starts[p]`` on. It goes into the
-    right side times ``vector[endings[p]]``, and into ``entries[p]`` of the matrix times
-    epsilon^``powers[p]``, unless that power is -1.
+    Group g sums ``coefficients * vector[sources]`` likewise, from ``starts[g]``. Times
+    ``vector[endings[g]]`` it is subtracted from row ``group_rows[g]`` of b. Times
+    epsilon^``powers[g]`` it is added to entry ``entries[g]`` of B, unless that power is -1.
     """
 
-    def __init__(self, terms: Coefficients) -> None:
-        ode = terms.ode
-        self.terms, self.n, self.d = terms, n, d = terms, ode.span, ode.dimension
-        self.orders = orders = numpy.array(ode.orders)
+    def __init__(self, terms: Coefficients, sizes: Sequence[Scalar]) -> None:
+        n, d = terms.ode.span, terms.ode.dimension
+        self.terms, self.sizes, self.n, self.d = terms, sizes, n, d
+        self.orders = orders = numpy.array(terms.ode.orders)
         self.width = (n + 1) * d
-        # As ``slots.advanced``: a slot gains epsilon times its source, or else is replaced by it.
+        # As ``state.advanced``: an entry adds epsilon times its successor, or is replaced by it.
         k, i = numpy.divmod(numpy.arange(self.width), d)
-        self.gains, self.origins = k < orders[i], numpy.where(k < n, k + 1, orders[i]) * d + i
+        self.accumulates = k < orders[i]
+        self.successors = numpy.where(k < n, k + 1, orders[i]) * d + i
 
-        self.size, self.tables = 1 + (n + 1) * self.width, list[Products]()
         pol = Polarization([dict.fromkeys(terms.monomials, 1)], n + 1, d)
-        tables = [{0: 0}]
-        for _ in range(n):
-            tables.append(self._next_table(pol, tables))
-        self._collect_parts(pol, tables)
+        self._collect_groups(pol, self._lay_out_tables(pol))
 
     def _difference(self, a: Array, i: Array, start: Array) -> Array:
+        """Return the index in the vector of Delta^a x_start of variable i."""
         return 1 + start * self.width + a * self.d + i
 
-    def _next_table(self, pol: Polarization, tables: list[dict[int, int]]) -> dict[int, int]:
-        j, table, starts, pairs = len(tables) - 1, {}, list[int](), list[tuple[int, int]]()
-        for k in pol.needed[j + 1]:
-            products = [(tables[j][k], 0)] if k in tables[j] else []
-            for a, i, rest in pol.divisors[k]:
-                products.append((tables[j - a][rest], self._difference(a, i, j - a)))
-            if len(products) == 1 and 0 in products[0]:
-                table[k] = max(products[0])
-            else:
-                table[k] = self.size + len(starts)
-                starts.append(len(pairs))
-                pairs += products
-        if starts:
-            self.tables.append(Products(numpy.array(starts), *numpy.array(pairs).T.copy()))
-            self.size += len(starts)
-        return table
+    def _lay_out_tables(self, pol: Polarization) -> list[dict[int, int]]:
+        """Follow ``Polarization.absorb``, with indices in the vector in place of numbers."""
+        tables, starts, pairs = [{0: 0}], [0], list[tuple[int, int]]()
+        self.size, self.table_bounds = 1 + (self.n + 1) * self.width, [0]
+        for j in range(self.n):
+            tables.append(table := {})
+            for k in pol.needed[j + 1]:
+                products = [(tables[j][k], 0)] if k in tables[j] else []
+                for a, i, rest in pol.divisors[k]:
+                    products.append((tables[j - a][rest], self._difference(a, i, j - a)))
+                if len(products) == 1 and 0 in products[0]:  # 1 times a number that is there
+                    table[k] = max(products[0])
+                else:
+                    table[k], self.size = self.size, self.size + 1
+                    pairs += products
+                    starts.append(len(pairs))
+            self.table_bounds.append(len(starts) - 1)
+        self.table_starts = numpy.array(starts)
+        self.left, self.right = numpy.array(pairs, int).reshape(-1, 2).T.copy()
+        return tables
 
-    def _collect_parts(self, pol: Polarization, tables: list[dict[int, int]]) -> None:
+    def _collect_groups(self, pol: Polarization, tables: list[dict[int, int]]) -> None:
+        """Split each term into summands, one for each factor that can end at x_n; sort them."""
         n, d, terms, none = self.n, self.d, self.terms, self.width
         index = {monomial: k for k, monomial in enumerate(pol.monomials)}
         firsts, summands = [0], list[tuple[int, int]]()
@@ -87,14 +83,14 @@ class Plan:
         self.sources, self._owners, keys = sources[order], owners[order], keys[order]
         (starts,) = numpy.nonzero(numpy.diff(keys, prepend=-1))
         self.starts = numpy.append(starts, len(keys))
-        self.part_rows, jets = numpy.divmod(keys[starts], none + 1)
-        a, self.part_columns = numpy.divmod(jets, d)
-        held = jets != none
-        self.endings = numpy.where(held, self._difference(a, self.part_columns, n - a), 0)
-        self.powers = numpy.where(held, self.orders[self.part_columns] - a, -1)
+        self.group_rows, jets = numpy.divmod(keys[starts], none + 1)
+        a, self.group_columns = numpy.divmod(jets, d)
+        has_unknown = jets != none
+        self.endings = numpy.where(has_unknown, self._difference(a, self.group_columns, n - a), 0)
+        self.powers = numpy.where(has_unknown, self.orders[self.group_columns] - a, -1)
         self.entries = numpy.zeros(len(starts), int)
-        found = pattern(self.part_rows[held], self.part_columns[held], d)
-        self.rows, self.columns, self.entries[held] = found
+        found = pattern(self.group_rows[has_unknown], self.group_columns[has_unknown], d)
+        self.rows, self.columns, self.entries[has_unknown] = found
 
     def coefficients(self, bits: int) -> Array:
         terms = self.terms
@@ -102,7 +98,7 @@ class Plan:
         return (terms.values(bits) / counts[terms.columns])[self._owners]
 
     def units(self, h: Array) -> Array:
-        """Return what turns the size of each slot into a size of its variable's unknown."""
+        """Return |h|^(k-m) for entry k < m of the state, else 1: it converts to the units of u."""
         k, i = numpy.divmod(numpy.arange(self.width), self.d)
         powers = numpy.array([abs(h) ** -p for p in range(self.orders.max() + 1)])
         return powers[numpy.maximum(self.orders[i] - k, 0)]

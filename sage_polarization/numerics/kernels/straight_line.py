@@ -1,8 +1,10 @@
 """
-The steps of a small system as straight-line code, traced from the exact scheme.
+The steps of a small system as generated code with no inner loops, traced from the exact scheme.
 
-The solve does not pivot, so units cannot affect it. Instead every step is checked: no pivot may
-be small beside its terms or huge beside the mass, and each row's residual must be rounding.
+The solve does not pivot, so units cannot affect it. The code tests each step instead, with the
+``Tolerances`` of the run. A pivot must not be tiny beside the sum of its terms' absolute values
+(cancellation), nor must that sum be huge beside the pivot at step size 0 (stiffness). And the
+residual of each row must be a rounding error.
 """
 
 from collections.abc import Callable, Sequence
@@ -12,14 +14,15 @@ from ...algebra.linear import Row
 from ...algebra.sparse import total
 from ...algebra.types import Array, Element, Scalar
 from ...polarization.difference_equation import DifferenceEquation
-from ..precision import finite, rounded
-from ..slots import Slots, advanced
-from ..solvers.refinement import Limits
+from ..floats import finite, rounded
+from ..solvers.refinement import Tolerances
+from ..state import StateDifferences, advanced
 from .compiling import jit
 from .tracing import Program, Value
 
 _LOOP = """
-def run(state, c, sizes, out, row, wait, every, phase, steps, slack, tolerance, tiny, infinity):
+def run(state, c, sizes, out, row, wait, every, substep, steps,
+        max_residual, inverse_growth, tiny, infinity):
     {load}
     done = 0
     {opening}:
@@ -41,53 +44,44 @@ def run(state, c, sizes, out, row, wait, every, phase, steps, slack, tolerance, 
 
 
 class TracedKernel:
-    """``sizes`` are the substeps, which take turns. ``length`` counts the operations of one."""
+    """``length`` is the number of operations in one step."""
 
     def __init__(
-        self,
-        equation: DifferenceEquation,
-        sizes: Sequence[Scalar],
-        limits: Limits,
-        bits: int,
-        compiled: bool,
+        self, equation: DifferenceEquation, sizes: Sequence[Scalar], tol: Tolerances, compiled: bool
     ) -> None:
-        step = _Step(equation, sizes, compiled)
+        step = _StepWriter(equation, sizes, compiled)
         self._source, self.length, self.compiled = step.source, len(step.program.lines), compiled
-        self._numbers = [finite(rounded(given, bits)) for given in (step.program.constants, sizes)]
-        self._limits = limits.slack, limits.tolerance, limits.tiny, limits.infinity
+        self._numbers = [finite(rounded(c, tol.bits)) for c in (step.program.constants, sizes)]
+        self._tolerances = tol.max_residual, tol.inverse_growth, tol.tiny, tol.infinity
 
     def __call__(self, state: Array, out: Array, *counters: int) -> int:
-        """
-        Take steps until one is in doubt, and return how many were taken.
-
-        The counters are ``row, wait, every, phase, steps``: the slots go to this row of ``out``
-        after ``wait`` steps and to the next after ``every``, and ``phase`` is the first substep.
-        """
         run = _loop(self._source, self.compiled)
         if self.compiled:
-            return run(state, *self._numbers, out, *counters, *self._limits)
-        slots = state.tolist()  # Python's floats are quicker than NumPy's
-        done = run(slots, *(a.tolist() for a in self._numbers), out, *counters, *self._limits)
-        state[:] = slots
+            return run(state, *self._numbers, out, *counters, *self._tolerances)
+        entries = state.tolist()  # Python's floats are quicker than NumPy's
+        done = run(entries, *(a.tolist() for a in self._numbers), out, *counters, *self._tolerances)
+        state[:] = entries
         return done
 
 
-class _Step:
+class _StepWriter:
+    """Writes the ``source`` of the loop, in which s0, s1, ... are the entries of the state."""
+
     def __init__(
         self, equation: DifferenceEquation, sizes: Sequence[Scalar], compiled: bool
     ) -> None:
         n, d, orders = equation.span, equation.dimension, equation.ode.orders
         self.program = program = Program()
-        self.slack, self.tolerance = Value(program, "slack"), Value(program, "tolerance")
-        h = sizes[0] if len(sizes) == 1 else program.assign("sizes[phase]")
+        h = sizes[0] if len(sizes) == 1 else program.assign("sizes[substep]")
         columns = [[Value(program, f"s{k * d + i}") for k in range(n)] for i in range(d)]
-        self._assemble(equation, Slots([[*slots, 0] for slots in columns], orders, h), h)
+        window = StateDifferences([[*entries, 0] for entries in columns], orders, h)
+        self._assemble(equation, window, h)
         unknowns = self._by_cramer() if d == 2 else self._by_elimination()
         if d > 1:
-            self._check_residuals(unknowns)
-        kept = [[*slots, program.value(u)] for slots, u in zip(columns, unknowns)]
-        later = [advanced(slots, m, h) for slots, m in zip(kept, orders)]
-        program.require(f"{abs(total(c for slots in later for c in slots[:n]))} < infinity")
+            self._require_small_residuals(unknowns)
+        kept = [[*entries, program.value(u)] for entries, u in zip(columns, unknowns)]
+        later = [advanced(entries, m, h) for entries, m in zip(kept, orders)]
+        program.require(f"{abs(total(c for entries in later for c in entries[:n]))} < infinity")
 
         def numbered(values: list[list[Value]]) -> list[tuple[int, Value]]:
             return [(k * d + i, values[i][k]) for k in range(n + 1) for i in range(d)]
@@ -97,7 +91,7 @@ class _Step:
         moves = [f"{', '.join(f's{k}' for k in state)} = "]
         moves[0] += ", ".join(str(c) for _, c in numbered(later))
         if len(sizes) > 1:
-            moves.append(f"phase = phase + 1 if phase < {len(sizes) - 1} else 0")
+            moves.append(f"substep = substep + 1 if substep < {len(sizes) - 1} else 0")
         self.source = _LOOP.format(
             load="\n    ".join(loads + [f"s{k} = state[{k}]" for k in state]),
             # Python raises at a pivot that is zero, where compiled code goes on to the conditions.
@@ -110,8 +104,8 @@ class _Step:
             store="\n    ".join(f"state[{k}] = s{k}" for k in state),
         )
 
-    def _assemble(self, equation: DifferenceEquation, window: Slots, h: Element) -> None:
-        """Find B u = b, the ``mass`` on its diagonal, and ``bounds`` for the terms there."""
+    def _assemble(self, equation: DifferenceEquation, window: StateDifferences, h: Element) -> None:
+        """Find B u = b, and ``mass`` and the diagonal of ``bounds`` as in ``refining_solver``."""
         pol, n, orders = equation.residual, equation.span, equation.ode.orders
         tables, value = pol.tables(window, n), self.program.value
         last = pol.absorb(tables, {a: window.difference(a, n - a) for a in pol.orders})
@@ -130,8 +124,8 @@ class _Step:
             self.mass.append(abs(total(leading)))
             self.bounds.append(_sum([abs(term) for term in terms[j]]))
 
-    def _check_pivot(self, pivot: Value, bound: Element, mass: Element) -> None:
-        least = self.tolerance * bound
+    def _require_good_pivot(self, pivot: Value, bound: Element, mass: Element) -> None:
+        least = Value(self.program, "inverse_growth") * bound
         self.program.require(f"{least} < {abs(pivot)}")
         if len(self.b) > 1:  # a stiff variable's rounding errors would drive the others
             self.program.require(f"{least} < {self.program.value(mass)}")
@@ -140,7 +134,7 @@ class _Step:
         """In two variables this is as accurate as elimination, and has one division to wait for."""
         (a, b), (c, d) = ([row.get(j, 0) for j in range(2)] for row in self.B)
         (f, g), D = self.b, a * d - b * c
-        self._check_pivot(
+        self._require_good_pivot(
             D, self.bounds[0] * self.bounds[1] + abs(b * c), self.mass[0] * self.mass[1]
         )
         return [(d * f - b * g) / D, (a * g - c * f) / D]
@@ -150,25 +144,26 @@ class _Step:
         pivots = []
         for k, row in enumerate(rows):
             pivots.append(pivot := row.pop(k))
-            self._check_pivot(pivot, bounds[k], self.mass[k])
+            self._require_good_pivot(pivot, bounds[k], self.mass[k])
             for i in (i for i in range(k + 1, len(rows)) if k in rows[i]):
                 multiple = rows[i].pop(k) / pivot
                 side[i] = side[i] - multiple * side[k]
                 for j, entry in row.items():
                     rows[i][j] = rows[i].get(j, 0) - multiple * entry
-                if i in row:  # what this pivot has lost, that one inherits
+                if i in row:  # the rounding error of pivot k passes on to pivot i
                     bounds[i] = bounds[i] + abs(multiple * row[i] * (bounds[k] / pivot))
         for k in reversed(range(len(rows))):
             side[k] = (side[k] - total(entry * side[j] for j, entry in rows[k].items())) / pivots[k]
         return side
 
-    def _check_residuals(self, unknowns: list[Element]) -> None:
-        value = self.program.value
+    def _require_small_residuals(self, unknowns: list[Element]) -> None:
+        program = self.program
         for row, b in zip(self.B, self.b):
             if len(row) > 1 or len(self.b) == 2:
                 terms = [entry * unknowns[j] for j, entry in row.items()]
-                allowed = self.slack * total(map(abs, terms)) + Value(self.program, "tiny")
-                self.program.require(f"{abs(value(b - total(terms)))} <= {allowed}")
+                allowed = Value(program, "max_residual") * total(map(abs, terms))
+                allowed += Value(program, "tiny")
+                program.require(f"{abs(program.value(b - total(terms)))} <= {allowed}")
 
 
 def _sum(terms: list[Element]) -> Element:

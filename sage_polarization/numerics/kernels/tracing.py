@@ -1,4 +1,4 @@
-"""Arithmetic that writes itself down, as straight-line code."""
+"""Trace arithmetic: ``a * b`` on two ``Value`` objects appends a line such as v2 = v0 * v1."""
 
 from ...algebra.types import Element, Scalar
 
@@ -25,7 +25,7 @@ class Program:
         return self._known[expression]
 
     def require(self, condition: str) -> None:
-        """Note an inequality that must hold after the lines, as none does for NaN."""
+        """Add an inequality that must hold after the lines. NaN fails every inequality."""
         self.conditions[f"({condition})"] = None
 
     def value(self, item: Element) -> "Value":

@@ -6,13 +6,13 @@ import numpy
 
 from ...algebra.types import Array, Element
 from ...support.limits import require_memory
-from ..precision import bytes_of, zeros
+from ..floats import bytes_of, zeros
 
 INDEX = numpy.uint32  # unsigned, so that compiled code need not look out for negative indices
 
 
-def narrow_order(rows: Array, columns: Array, d: int) -> tuple[Array, int]:
-    """Return a place for each unknown that keeps the entries near the diagonal, and how near."""
+def band_ordering(rows: Array, columns: Array, d: int) -> tuple[Array, int]:
+    """Renumber the unknowns to narrow the band. Return the new numbers and the half-width."""
     width = int(abs(rows - columns).max())
     if width <= 2 or len(rows) > d * d // 2:
         return numpy.arange(d), width
@@ -31,7 +31,7 @@ class Band(NamedTuple):
     rows: Array
     columns: Array
     positions: Array  # of the entries in ``factors``
-    places: Array
+    places: Array  # the new number of each unknown
     width: int
     factors: Array  # L and U, with the reciprocals of the pivots
     swaps: Array
@@ -39,13 +39,13 @@ class Band(NamedTuple):
 
 
 def band(rows: Array, columns: Array, d: int, bits: int) -> Band:
-    places, width = narrow_order(rows, columns, d)
+    places, width = band_ordering(rows, columns, d)
     needed = d * (3 * width + 1) * bytes_of(bits)
     require_memory("the matrix of a step at this precision", needed, "work in doubles")
     positions = 3 * width * places[rows] + places[columns] + width
-    indices = (array.astype(INDEX) for array in (rows, columns, positions, places))
+    rows, columns, positions, places = (a.astype(INDEX) for a in (rows, columns, positions, places))
     work = zeros(d * (3 * width + 1), bits), numpy.zeros(d, int), numpy.zeros(d, int)
-    return Band(next(indices), next(indices), next(indices), next(indices), width, *work)
+    return Band(rows, columns, positions, places, width, *work)
 
 
 def factor(matrix: Band, entries: Array, weights: Array) -> bool:

@@ -7,16 +7,16 @@ from scipy.linalg.lapack import dgbtrf, dgbtrs, dgetrf, dgetrs
 from scipy.sparse import csc_matrix
 
 from ...algebra.types import Array
-from .banded import narrow_order
+from .banded import band_ordering
 
 _ALWAYS_DENSE, _NEVER_SPARSE, _ALWAYS_NARROW = 24, 200, 64
 
 
 class Sparse:
     """
-    The methods are those of ``banded``, on arrays of ``size`` numbers.
+    A pattern of nonzero entries, sorted by columns, with the functions of ``banded`` as methods.
 
-    Entry e of the pattern, which is sorted by columns, has the place ``positions[e]`` in them.
+    They take the values as an array of ``size`` numbers, with entry e at ``positions[e]``.
     """
 
     def __init__(self, rows: Array, columns: Array, d: int) -> None:
@@ -82,9 +82,9 @@ class Dense:
 
 
 def matrix_for(rows: Array, columns: Array, d: int) -> Dense | Sparse:
-    """Choose by the pattern of the entries."""
+    """Return the quickest kind of matrix for this pattern of nonzero entries."""
     if d > _ALWAYS_DENSE and 4 * len(rows) < d * d:
-        places, width = narrow_order(rows, columns, d)
+        places, width = band_ordering(rows, columns, d)
         if 4 * width < d and (width <= _ALWAYS_NARROW or width * d < 20 * len(rows)):
             return Banded(rows, columns, places, width)
         if d > _NEVER_SPARSE and 20 * len(rows) < d * d:

@@ -1,17 +1,42 @@
-"""The terms of an equation as arrays, for systems of any size."""
+"""Round to arrays of doubles, or of elements of ``RealField(bits)`` at any other precision."""
 
+from collections.abc import Iterable
 from functools import cache
 from itertools import chain
 
 import numpy
+from sage.rings.real_mpfr import RealField
 
-from ..algebra.types import Array
+from ..algebra.types import Array, Scalar
 from ..ode.equation import Equation
-from .precision import finite, rounded
+from ..support.errors import InputError
+
+DOUBLE = 53
+
+
+def rounded(values: Iterable[Scalar], bits: int) -> Array:
+    if bits != DOUBLE:
+        return numpy.array(list(map(RealField(bits), values)), object)
+    return numpy.fromiter(map(float, values), float)
+
+
+def zeros(shape: int | tuple[int, ...], bits: int) -> Array:
+    return numpy.zeros(shape) if bits == DOUBLE else numpy.full(shape, RealField(bits)(0), object)
+
+
+def finite(values: Array) -> Array:
+    """Return the values, or refuse them if rounding to doubles has overflowed."""
+    if values.dtype == float and not numpy.isfinite(values).all():
+        raise InputError("the data do not fit in doubles; rescale, or give a higher precision=")
+    return values
+
+
+def bytes_of(bits: int) -> int:
+    return 8 if bits == DOUBLE else 100 + bits // 8
 
 
 class Coefficients:
-    """Term t of the equation is in row ``rows[t]``, with the monomial ``monomials[columns[t]]``."""
+    """Term t is ``values(bits)[t] * monomials[columns[t]]``, in equation ``rows[t]``."""
 
     def __init__(self, ode: Equation) -> None:
         self.ode, self.monomials = ode, sorted(ode.monomials)
@@ -37,6 +62,6 @@ def sums(values: Array, groups: Array, count: int) -> Array:
 
 
 def pattern(rows: Array, columns: Array, d: int) -> tuple[Array, Array, Array]:
-    """Return the distinct places in a matrix, by columns, and which of them each given one is."""
+    """Return the distinct (row, column) pairs, by columns, and the index of each given pair."""
     places, which = numpy.unique(columns * d + rows, return_inverse=True)
     return places % d, places // d, which
