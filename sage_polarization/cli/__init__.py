@@ -3,24 +3,29 @@ The command line: ``sage-polarization table | verify | run | explore``.
 
 The exit status is 0 on success, 1 if a claim is not proved or a run stops early, 2 for bad usage,
 input or output, 130 after Ctrl-C, and 141 if a closed pipe cut the output.
+
+This file runs a command and writes its document. ``arguments`` declares the options, ``source``
+builds the scheme that they describe, and ``run`` is the command that integrates it.
 """
 
+import os
 import sys
 import warnings
 from argparse import Namespace
-from collections.abc import Sequence
-from contextlib import nullcontext
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, nullcontext
+from itertools import combinations
 from pathlib import Path
 
 from ..display.document import Document
+from ..reading.expressions import read_number
 from ..reports.summaries import summary
 from ..reports.tables import verification_table
 from ..support.errors import InputError, NotApplicableError, SelfCheckError, TooLargeError
 from ..support.limits import memory_limit
-from ..support.writing import replacing, would_replace
+from ..support.writing import replacing, require_writable, same_file, would_replace
 from .arguments import parser
-from .explore import explored
-from .files import check_distinct, check_writable, flushed_output
+from .run import run_command
 from .source import read_scheme
 
 _FORMATS = {
@@ -37,42 +42,58 @@ _OUTPUTS = ("certificate", "output", "csv", "plot")
 
 def main(arguments: Sequence[str] | None = None) -> int:
     try:
-        with flushed_output():
-            return _checked_command(parser().parse_args(arguments))
+        with _flushed_output(), warnings.catch_warnings():
+            options = parser().parse_args(arguments)
+            _require_outputs(options)
+            warnings.filterwarnings("always", category=UserWarning)
+            warnings.showwarning = _show_warning
+            limit = options.memory_limit
+            with nullcontext() if limit is None else memory_limit(limit):
+                return _command(options)
     except BrokenPipeError:  # the reader, such as head, has seen enough
         return 141
-    except (InputError, NotApplicableError, TooLargeError, OSError) as error:
+    except (InputError, NotApplicableError, TooLargeError, OSError, SelfCheckError) as error:
         print(f"sage-polarization: error: {error}", file=sys.stderr)
-        return 2
-    except SelfCheckError as error:
-        print(f"sage-polarization: error: {error}", file=sys.stderr)
-        return 1
+        return 1 if isinstance(error, SelfCheckError) else 2
     except KeyboardInterrupt:
         print("sage-polarization: interrupted", file=sys.stderr)
         return 130
 
 
-def _checked_command(options: Namespace) -> int:
-    _check_outputs(options)
-    limit = options.memory_limit
-    with nullcontext() if limit is None else memory_limit(limit), warnings.catch_warnings():
-        warnings.filterwarnings("always", category=UserWarning)
-        warnings.showwarning = _show_warning
-        return _command(options)
+@contextmanager
+def _flushed_output() -> Iterator[None]:
+    """Let a failure of the standard output raise here, and not while Python exits."""
+    try:
+        yield
+    finally:
+        try:
+            if sys.stdout:  # None if the shell closed it
+                sys.stdout.flush()
+        except OSError:
+            with open(os.devnull, "wb") as nowhere:  # for what is still in the buffer
+                os.dup2(nowhere.fileno(), sys.stdout.fileno())
+            raise
 
 
-def _check_outputs(options: Namespace) -> None:
+def _require_outputs(options: Namespace) -> None:
+    """Refuse, before any work, outputs that are unwritable or overwrite the input or each other."""
     given = {f"--{option}": getattr(options, option, None) for option in _OUTPUTS}
     if str(given["--certificate"]) == "-":
         raise InputError("--certificate needs the name of a file, such as proof.py")
     outputs = {flag: path for flag, path in given.items() if path and str(path) != "-"}
+    source = getattr(options, "file", None)
+    source = "/dev/stdin" if source == "-" else source
     for path in outputs.values():
-        check_writable(path, getattr(options, "file", None))
+        require_writable(path)
+        if source and path.is_file() and os.path.isfile(source) and path.samefile(source):
+            raise InputError(f"{path} holds the equations; name another file for the output")
     if "--output" not in outputs:
         if sys.stdout is None:
             raise InputError("the standard output is closed; redirect it to a file or to /dev/null")
         outputs["the standard output"] = Path("/dev/stdout")
-    check_distinct(outputs)
+    for (first, a), (second, b) in combinations(outputs.items(), 2):
+        if same_file(a, b):
+            raise InputError(f"{first} and {second} name the same file, {a}; give each its own")
 
 
 def _show_warning(message: Warning | str, *_: object, **__: object) -> None:
@@ -87,15 +108,17 @@ def _command(options: Namespace) -> int:
         if options.certificate:
             S.certificate(options.certificate)
         return _deliver(summary(S), options)
-    if options.command == "explore":
-        return _deliver(explored(S, options), options)
-    from .run import run  # NumPy is slow to import
+    if options.command == "run":
+        return run_command(S, options)
+    from ..discovery import explore  # the other commands do without it
 
-    return run(S, options)
+    epsilon = None if options.epsilon is None else read_number(options.epsilon, "--epsilon")
+    found = explore(S, options.degree, options.seed, epsilon=epsilon, depth=options.depth)
+    return _deliver(found, options)
 
 
 def _deliver(document: Document, options: Namespace) -> int:
-    """A document that is not all proved never takes the place of an existing file."""
+    """Write the document. One with an unproved claim never replaces an existing file."""
     path = options.output
     by_name = _FORMATS.get(path and path.suffix.lower(), "")
     text = document.render(options.format or (by_name if by_name in document.formats else "text"))

@@ -9,8 +9,8 @@ from ..algebra.types import Given
 from ..display.document import FORMATS
 from ..ode.names import HIGHEST_ORDER
 from ..reports.summaries import Summary
-from .explore import add_explore_options
-from .run import add_run_options
+
+_PICTURES = ("time", "phase", "section", "errors")
 
 
 class _Parser(ArgumentParser):
@@ -28,17 +28,12 @@ def parser() -> ArgumentParser:
         sub = commands.add_parser(name, help=purpose, description=purpose)
         if name != "table":
             _add_source(sub)
+        add = sub.add_argument
         if name != "run":
             formats = Summary.formats if name == "verify" else FORMATS
-            sub.add_argument(
-                "--format", choices=formats, help="by default text, or as the output's name ends"
-            )
-            sub.add_argument(
-                "--output", "-o", type=_path, metavar="FILE", help="write to this file"
-            )
-        sub.add_argument(
-            "--memory-limit", type=float, metavar="GB", help="allow expansions of this size"
-        )
+            add("--format", choices=formats, help="by default text, or as the output's name ends")
+            add("--output", "-o", type=_path, metavar="FILE", help="write to this file")
+        add("--memory-limit", type=float, metavar="GB", help="allow expansions of this size")
         return sub
 
     table = command("table", "print the verified tables")
@@ -47,45 +42,76 @@ def parser() -> ArgumentParser:
     verify.add_argument(
         "--certificate", type=Path, metavar="FILE.py", help="write a proof that needs only SymPy"
     )
-    add_run_options(command("run", "integrate in floating point"))
-    add_explore_options(command("explore", "look for signs that a scheme is integrable"))
+    _add_run_options(command("run", "integrate in floating point"))
+    _add_explore_options(command("explore", "look for signs that a scheme is integrable"))
     return main
 
 
 def _add_source(command: ArgumentParser) -> None:
-    source = command.add_mutually_exclusive_group(required=True)
-    source.add_argument("file", nargs="?", metavar="FILE", help="equations; - is standard input")
-    source.add_argument(
-        "-e", "--equation", action="append", metavar="TEXT", help="the equations themselves"
-    )
-    source.add_argument(
-        "--lagrangian", metavar="TEXT", help='a Lagrangian, such as "x\'^2/2 - x^6"'
-    )
-    source.add_argument("--hamiltonian", metavar="TEXT", help="with --coordinates and --momenta")
-    source.add_argument(
-        "--system",
-        metavar="NAME",
-        help=f"one of {', '.join(systems.__all__)}; sizes follow a colon, as in fpu_chain:8",
-    )
-    command.add_argument(
+    add = command.add_mutually_exclusive_group(required=True).add_argument
+    add("file", nargs="?", metavar="FILE", help="equations; - is standard input")
+    add("-e", "--equation", action="append", metavar="TEXT", help="the equations themselves")
+    add("--lagrangian", metavar="TEXT", help='a Lagrangian, such as "x\'^2/2 - x^6"')
+    add("--hamiltonian", metavar="TEXT", help="with --coordinates and --momenta")
+    catalogue = f"one of {', '.join(systems.__all__)}; sizes follow a colon, as in fpu_chain:8"
+    add("--system", metavar="NAME", help=catalogue)
+
+    add = command.add_argument
+    add(
         "--set",
         action="append",
         default=[],
         metavar="NAME=VALUE",
         help="give parameters values, as in a=1,b=1/2",
     )
-    command.add_argument("--variables", metavar="NAMES", help="the variables, in order")
-    command.add_argument("--parameters", metavar="NAMES", help="names that are parameters")
-    command.add_argument("--coordinates", metavar="NAMES", help="of a Hamiltonian")
-    command.add_argument("--momenta", metavar="NAMES", help="of a Hamiltonian, paired in order")
-    command.add_argument("--span", type=int, metavar="N", help="tie N+1 points, more than needed")
-    command.add_argument(
+    add("--variables", metavar="NAMES", help="the variables, in order")
+    add("--parameters", metavar="NAMES", help="names that are parameters")
+    add("--coordinates", metavar="NAMES", help="of a Hamiltonian")
+    add("--momenta", metavar="NAMES", help="of a Hamiltonian, paired in order")
+    add("--span", type=int, metavar="N", help="tie N+1 points, more than needed")
+    add(
         "--floats",
         choices=("decimal", "exact"),
         default="decimal",
         help="exact takes each decimal as the double that a program printed so",
     )
-    command.add_argument("--step-name", metavar="NAME", help="the name of the step size")
+    add("--step-name", metavar="NAME", help="the name of the step size")
+
+
+def _add_run_options(command: ArgumentParser) -> None:
+    add = command.add_argument
+    add(
+        "--initial",
+        required=True,
+        nargs="+",
+        metavar="NUMBERS",
+        help='x(0), then x\'(0) and so on, such as "0, 0.1; 0.4, 0", or by name, such as '
+        '"x=1, x\'=0"; put FILE before it',
+    )
+    add("--epsilon", required=True, help="the step size")
+    add("--steps", required=True, help="the number of steps; negative runs backwards")
+    add("--every", type=int, default=1, metavar="K", help="keep every K-th point")
+    add("--precision", type=int, default=53, metavar="BITS", help="53 means doubles")
+    add("--accuracy", type=int, default=2, metavar="P", help="2, or for span 1 also 4, 6 or 8")
+    add(
+        "--evaluate",
+        action="append",
+        default=[],
+        metavar="TEXT",
+        help='a further column, such as "x + y", and what --plot draws; may be repeated',
+    )
+    add("--csv", type=Path, metavar="FILE", help="write the points; - is the screen")
+    add("--plot", type=Path, metavar="FILE", help="write a .png, .pdf or .svg picture")
+    add("--picture", choices=_PICTURES, help="what --plot draws; by default time")
+    add("--points", action="store_true", help="draw dots in place of lines")
+
+
+def _add_explore_options(command: ArgumentParser) -> None:
+    add = command.add_argument
+    add("--degree", type=int, help="the highest degree of Darboux polynomials")
+    add("--epsilon", help="a rational step size, such as 1/2; by default a generic one")
+    add("--depth", type=int, metavar="N", help="seek special values of one parameter to iterate N")
+    add("--seed", type=int, default=0, help="draws other random samples")
 
 
 def _path(text: str) -> Path | None:

@@ -3,7 +3,7 @@
 import csv
 import re
 import sys
-from argparse import ArgumentParser, Namespace
+from argparse import Namespace
 from pathlib import Path
 from typing import TextIO
 from warnings import catch_warnings
@@ -17,40 +17,11 @@ from ..reading.expressions import read_number
 from ..support.errors import InputError, SingularStepError
 from ..support.writing import replacing, would_replace
 
-_PICTURES = ("time", "phase", "section", "errors")
 _SUFFIXES = (".png", ".pdf", ".svg")
 _ROWS_AT_ONCE = 10_000
 
 
-def add_run_options(command: ArgumentParser) -> None:
-    add = command.add_argument
-    add(
-        "--initial",
-        required=True,
-        nargs="+",
-        metavar="NUMBERS",
-        help='x(0), then x\'(0) and so on, such as "0, 0.1; 0.4, 0", or by name, such as '
-        '"x=1, x\'=0"; put FILE before it',
-    )
-    add("--epsilon", required=True, help="the step size")
-    add("--steps", required=True, help="the number of steps; negative runs backwards")
-    add("--every", type=int, default=1, metavar="K", help="keep every K-th point")
-    add("--precision", type=int, default=53, metavar="BITS", help="53 means doubles")
-    add("--accuracy", type=int, default=2, metavar="P", help="2, or for span 1 also 4, 6 or 8")
-    add(
-        "--evaluate",
-        action="append",
-        default=[],
-        metavar="TEXT",
-        help='a further column, such as "x + y", and what --plot draws; may be repeated',
-    )
-    add("--csv", type=Path, metavar="FILE", help="write the points; - is the screen")
-    add("--plot", type=Path, metavar="FILE", help="write a .png, .pdf or .svg picture")
-    add("--picture", choices=_PICTURES, help="what --plot draws; by default time")
-    add("--points", action="store_true", help="draw dots in place of lines")
-
-
-def run(S: Scheme, options: Namespace) -> int:
+def run_command(S: Scheme, options: Namespace) -> int:
     _check_picture(S, options)
     steps = read_number(options.steps, "--steps")
     if steps.denominator() != 1:
@@ -106,7 +77,7 @@ def _picture(result: Trajectory, options: Namespace) -> Picture:
 
 
 def _destination(path: Path, failure: str | None) -> Path:
-    """A run that stopped early keeps its points, and leaves an earlier result whole."""
+    """A run that stopped early goes to NAME.partial.csv, say, if NAME.csv exists already."""
     if not (failure and would_replace(path)):
         return path
     partial = path.with_suffix(f".partial{path.suffix}")
@@ -116,7 +87,7 @@ def _destination(path: Path, failure: str | None) -> Path:
 
 def _initial(ode: Equation, text: str) -> Given:
     if "=" in text:
-        return _named(text)
+        return _initial_by_name(text)
     groups = [re.findall(r"[^\s,()\[\]]+", group) for group in text.split(";") if group.strip()]
     numbers = [read_number(word, "--initial") for group in groups for word in group]
     sizes = list(map(len, levels(ode)))
@@ -128,7 +99,7 @@ def _initial(ode: Equation, text: str) -> Given:
     return [[next(supply) for _ in range(size)] for size in sizes]
 
 
-def _named(text: str) -> dict[str, Given]:
+def _initial_by_name(text: str) -> dict[str, Given]:
     values = {}
     for word in re.findall(r"[^\s,;]+", re.sub(r"\s*=\s*", "=", text)):
         name, sign, value = word.partition("=")

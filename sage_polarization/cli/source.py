@@ -1,4 +1,4 @@
-"""The scheme that a command is about."""
+"""Build the scheme of a command from a file, from text, or from the catalogue."""
 
 import sys
 from argparse import Namespace

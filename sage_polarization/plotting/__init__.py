@@ -1,1 +1,6 @@
-"""plotting."""
+"""
+Draw pictures, as Sage graphics.
+
+- ``trajectories``: time series, phase portraits, Poincaré sections and the errors of H and E.
+- ``level_curves``: the level curves of an integral of a map of the plane.
+"""

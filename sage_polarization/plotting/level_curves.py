@@ -49,7 +49,7 @@ def level_curves(
     first, second = (symbol(name).latex for name in flat.variables)
     point, labels = QQ["u, v"].gens(), [f"${first}$", f"${second}$"]
     if span == 2 and plane == "phase":
-        # Neighbouring points nearly agree, so in their own plane the curves are needles.
+        # x_1 is close to x_0, so in the plane (x_0, x_1) the curves would hug the diagonal.
         point = point[0] - step * point[1] / 2, point[0] + step * point[1] / 2
         labels = [f"$({first} + {second})/2$", rf"$({second} - {first})/\epsilon$"]
     top, bottom = (_function(p, point, step) for p in integral)
@@ -57,8 +57,8 @@ def level_curves(
     tops, bottoms = (numpy.array([f(u, v) for u in across for v in up]) for f in (top, bottom))
     if isinstance(levels, Integral):
         # Quantiles spread the curves over the picture, however steep the integral is.
-        parts = numpy.linspace(0.1, 0.97, whole_number(levels, "the number of levels", 1)) ** 2
-        levels = numpy.quantile(tops[bottoms != 0] / bottoms[bottoms != 0], parts)
+        fractions = numpy.linspace(0.1, 0.97, whole_number(levels, "the number of levels", 1)) ** 2
+        levels = numpy.quantile(tops[bottoms != 0] / bottoms[bottoms != 0], fractions)
     curves = []
     for level in map(float, levels):
         # Sage takes a function that stays below 0.01 for zero, and would draw nothing.

@@ -25,12 +25,12 @@ def colour(k: int) -> str:
     return _COLOURS[k % len(_COLOURS)]
 
 
-def framed(parts: Sequence[Picture], labels: Sequence[str], **options: Given) -> Picture:
+def framed(layers: Sequence[Picture], labels: Sequence[str], **options: Given) -> Picture:
     picture = Graphics()
-    for part in parts:
-        for primitive in part:
+    for layer in layers:
+        for primitive in layer:
             picture.add_primitive(primitive)
-    picture.legend(any(part.legend() for part in parts))
+    picture.legend(any(layer.legend() for layer in layers))
     settings = {"frame": True, "axes": False, "axes_labels_size": 1.2, "figsize": (7, 4.5)}
     picture._set_extra_kwds(settings | options)
     picture.axes_labels(list(labels))
@@ -68,8 +68,8 @@ def _lines(xy: Array, gaps: Array, kept: Array, **style: Given) -> list[Picture]
     return pieces
 
 
-def _view(axis: str, curves: Sequence[Series]) -> dict[str, float]:
-    """Keep the few points beside a pole from flattening all the others."""
+def _axis_limits(axis: str, curves: Sequence[Series]) -> dict[str, float]:
+    """Return limits for an axis that cut off the huge values beside a pole, if there is one."""
     shown, clipped = [], False
     for values, gaps, has_poles in curves:
         alone = numpy.pad(gaps[1:] & gaps[:-1], 1)[: len(values)]
@@ -86,24 +86,22 @@ def _view(axis: str, curves: Sequence[Series]) -> dict[str, float]:
 def time_series(
     run: Record, drawn: list[Observable] | None, points: bool, options: dict[str, Given]
 ) -> Picture:
-    ode, times, parts = run.scheme.ode, run.times().astype(float), []
+    ode, times, layers = run.scheme.ode, run.times().astype(float), []
     drawn = drawn or [coordinate(ode, (0, i)) for i in range(ode.dimension)]
     curves, labelled = [series(run, item) for item in drawn], len(drawn) <= _MOST_LABELS
     for k, (item, (values, gaps, _)) in enumerate(zip(drawn, curves)):
         legend = _label(item.name) if labelled and len(drawn) > 1 else None
-        xy, style = (
-            numpy.column_stack([times, values]),
-            {"color": colour(k), "legend_label": legend},
-        )
+        xy = numpy.column_stack([times, values])
+        style = {"color": colour(k), "legend_label": legend}
         if points:
-            parts += _dots(xy, 0, **style)
+            layers += _dots(xy, 0, **style)
         else:
             kept = _extremes(values, (numpy.argmin, numpy.argmax))
-            parts += _lines(xy, gaps, kept, **style)
+            layers += _lines(xy, gaps, kept, **style)
     names = joined((item.name for item in drawn), ", ")
     fits = len(drawn) == 1 or len(names.text) <= _LONGEST_LABEL
     vertical = "coordinates" if not labelled else _label(names) if fits else "values"
-    return framed(parts, ["$t$", vertical], **_view("y", curves) | options)
+    return framed(layers, ["$t$", vertical], **_axis_limits("y", curves) | options)
 
 
 def errors(run: Record) -> Picture:
@@ -132,30 +130,30 @@ def _axes(ode: Equation, given: list[Observable] | None, cut: int | None) -> lis
 
 
 def phase_portrait(runs: Sequence[Record], given: list[Observable] | None, points: bool) -> Picture:
-    axes, parts = _axes(runs[0].scheme.ode, given, None), []
+    axes, layers = _axes(runs[0].scheme.ode, given, None), []
     across, up = ([series(run, axis) for run in runs] for axis in axes)
     for k, (x, y) in enumerate(zip(across, up)):
         xy = numpy.column_stack([x.values, y.values])
         if points:
-            parts += _dots(xy, color=colour(k))
+            layers += _dots(xy, color=colour(k))
         else:
             gaps, kept = x.gaps | y.gaps, numpy.arange(len(xy))
-            parts += _lines(xy, gaps, kept, color=colour(k), thickness=0.8)
-    view = _view("x", across) | _view("y", up)
-    return framed(parts, [_label(axis.name) for axis in axes], **view)
+            layers += _lines(xy, gaps, kept, color=colour(k), thickness=0.8)
+    view = _axis_limits("x", across) | _axis_limits("y", up)
+    return framed(layers, [_label(axis.name) for axis in axes], **view)
 
 
 def poincare_section(
     runs: Sequence[Record], section: Observable, value: Given, given: list[Observable] | None
 ) -> Picture:
     cut = section.jets[0][1] if len(section.jets) == 1 else None
-    axes, parts = _axes(runs[0].scheme.ode, given, cut), []
+    axes, layers = _axes(runs[0].scheme.ode, given, cut), []
     for k, run in enumerate(runs):
-        parts += _dots(crossings(run, section, value, axes), 3, color=colour(k))
-    if not parts:
+        layers += _dots(crossings(run, section, value, axes), 3, color=colour(k))
+    if not layers:
         raise InputError(
             f"no orbit crosses {section.name.text} = {value} upwards; take more steps or another "
             "section"
         )
     title = f"Section ${section.name.latex} = {float(value):g}$"
-    return framed(parts, [_label(axis.name) for axis in axes], title=title)
+    return framed(layers, [_label(axis.name) for axis in axes], title=title)

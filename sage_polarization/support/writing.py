@@ -1,4 +1,9 @@
-"""Writing a file so that it stays the same file, and a failure leaves the old text whole."""
+"""
+Write a file so that a failure leaves its old text intact, and its owner, mode and links survive.
+
+The text goes to a draft first. The draft is renamed over the file if that keeps those properties,
+and is otherwise copied into it, with a backup. A *stream*, such as /dev/stdout, is appended to.
+"""
 
 import errno
 import fcntl
@@ -26,19 +31,19 @@ def same_file(a: Path, b: Path) -> bool:
     """Whether writing to one would take the place of the other. A stream can be shared."""
     if a.exists() and b.exists():
         return a.samefile(b) and (would_replace(a) or would_replace(b))
-    return _followed(a) == _followed(b)
+    return _resolved(a) == _resolved(b)
 
 
 def would_replace(path: Path) -> bool:
     """Whether writing to ``path`` takes the place of what it holds. A stream loses nothing."""
-    return path.is_file() and not _DESCRIPTOR.fullmatch(str(_followed(path)))
+    return path.is_file() and not _DESCRIPTOR.fullmatch(str(_resolved(path)))
 
 
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
     """Yield a draft to write, which reaches ``path`` only if the block succeeds."""
     require_writable(path)
-    target = _followed(path)
+    target = _resolved(path)
     is_stream = _DESCRIPTOR.fullmatch(str(target))
     if target.exists() and not target.is_file() and not is_stream:  # a named pipe or a device
         yield path
@@ -55,7 +60,7 @@ def replacing(path: Path) -> Iterator[Path]:
             _rewrite(draft, target)
 
 
-def _followed(path: Path) -> Path:
+def _resolved(path: Path) -> Path:
     """Follow symbolic links, but not from an open descriptor to the file behind it."""
     target = path
     for _ in range(_MOST_LINKS):
@@ -75,7 +80,7 @@ def _own_descriptor(target: Path) -> int | None:
 
 def _obstacle(path: Path) -> str | None:
     """Return why ``path`` cannot be written, if it cannot."""
-    target = _followed(path)
+    target = _resolved(path)
     if (number := _own_descriptor(target)) is not None:
         with suppress(OSError):
             if fcntl.fcntl(number, fcntl.F_GETFL) & os.O_ACCMODE != os.O_RDONLY:
@@ -136,11 +141,11 @@ def _rewrite(draft: Path, target: Path) -> None:
         try:
             _fill(target, draft)
         except BaseException:
-            _fall_back(target, backup)
+            _restore(target, backup)
             raise
 
 
-def _fall_back(target: Path, backup: Path) -> None:
+def _restore(target: Path, backup: Path) -> None:
     try:
         _fill(target, backup)
     except BaseException:
