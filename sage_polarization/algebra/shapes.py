@@ -1,9 +1,11 @@
 r"""
-The form that a formula takes on paper: which factors come out, and which terms go together.
+The *shape* of a printed formula: which factors come out, and which terms go together.
 
-The powers of the step size are always collected. Within them the shortest of a few arrangements
-is taken. Every order is fixed here, so that all versions of Sage print the same. Each
-arrangement is compared, at a random point, with the formula that it came from.
+A shape is a ``Sum`` of ``Term``, whose factors are names or again sums; ``display`` writes it out.
+Terms are collected by powers of the step size, and within a power the shortest of a few
+arrangements is taken. To change what is printed, see ``_Shaper._place`` for the order of terms,
+``_Shaper.collected`` for the arrangements, and ``length`` for what counts as short. No order is
+left to Sage, so all its versions print the same.
 
 EXAMPLES::
 
@@ -15,7 +17,7 @@ EXAMPLES::
 """
 
 import re
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Callable, Hashable
 from functools import cache, lru_cache
 from itertools import takewhile
 from math import prod
@@ -67,14 +69,14 @@ def shape(value: Element, step: str | None = None, expanded: bool = False) -> Su
     variables, scalars = names_of(value)
     if not value or not variables:
         return (Term(QQ(value)),) if value else ()
-    if step is None:  # it is the first scalar of a ring that has one
+    if step is None:  # a ring of points such as x_0 has the step size as its first scalar
         has_step = scalars and (re.search(r"_\d+$", variables[0]) or scalars[0] in _USUAL_STEPS)
         step = scalars[0] if has_step else "epsilon"
     flat = FlatRing(variables, scalars, anonymous=True)
     shaper, (top, bottom) = _Shaper(flat, step, expanded), flat.split(value)
     is_fraction = isinstance(value, FractionFieldElement) and not value.denominator().is_constant()
     formula = _leading_plus((shaper.fraction if is_fraction else shaper.polynomial)(top, bottom))
-    # Rearranging has many cases, and a slip would put a wrong formula into a paper.
+    # A slip would put a wrong formula into a paper, so compare the two at a random point.
     point = RandomPoint(flat.index)
     if _value(formula, point) != point(value):
         raise disagreement("the printed form of a formula")
@@ -89,7 +91,7 @@ def _value(formula: Sum, point: RandomPoint) -> Element:
 
 
 def length(formula: Sum) -> int:
-    """Count the ink: 3 for a fraction, 2 for a name, and 1 for a sign, digit or bracket."""
+    """Measure a shape: 3 for a fraction, 2 for a name, 1 for a sign, digit or bracket."""
     count = 0
     for c, factors in formula:
         p, q = abs(c.numerator()), c.denominator()
@@ -98,10 +100,6 @@ def length(formula: Sum) -> int:
         for base, e in factors:
             count += (abs(e) > 1) + (2 if isinstance(base, str) else 2 + length(base))
     return count
-
-
-def _shortest(candidates: Iterable[Sum]) -> Sum:
-    return min(candidates, key=length)
 
 
 def _grouped(F: Terms, key: Callable[[Monomial], Hashable]) -> list[Terms]:
@@ -146,7 +144,7 @@ def _negated(formula: Sum) -> Sum:
 
 
 def _leading_plus(formula: Sum, bracketed: bool = False) -> Sum:
-    """Move the sign of a first term into its brackets, if it vanishes there: -(a - b) is b - a."""
+    """Avoid a leading minus: -(a - b) becomes (b - a), and so does a ``bracketed`` -a + b."""
     if not formula or formula[0].coefficient > 0:
         return formula
     (c, factors), *rest = formula
@@ -174,7 +172,7 @@ def _ranks(names: tuple[str, ...]) -> list[tuple[int, int]]:
 
 
 class _Shaper:
-    """Its polynomials are terms in the names of a flat ring, with negative powers allowed."""
+    """Arranges ``Terms`` in the variables and scalars of ``flat``. Powers may be negative."""
 
     def __init__(self, flat: FlatRing, step: str, expanded: bool) -> None:
         self.flat, self.names, self.n = flat, flat.variables + flat.scalars, len(flat.variables)
@@ -206,7 +204,7 @@ class _Shaper:
         return Term(c, tuple((self.names[i], powers[i]) for i in order))
 
     def fraction(self, top: FlatPolynomial, bottom: FlatPolynomial) -> Sum:
-        """A series in the step size stays one, with a fraction for each power."""
+        """Arrange top/bottom. If bottom is h^k Q with no step size h in Q, split by powers of h."""
         above, below = terms(top), terms(bottom)
         powers = _grouped(self.ordered(above), self.step_power)
         is_series = len(powers) > 1 and len(_grouped(below, self.step_power)) == 1
@@ -226,7 +224,7 @@ class _Shaper:
         number, monomial, rest = self.content(terms(bottom))
         F = self.ordered(_divided(terms(top), number, monomial))
         if len(rest) == 1:
-            return self.whole(F)
+            return self.shortest(F)
         # A denominator such as m1 + m2 stays with the terms that have it.
         parts: dict[Hashable, tuple[Terms, Terms]] = {}
         divisor = from_terms(self.flat.ring, rest)
@@ -239,32 +237,32 @@ class _Shaper:
             parts.setdefault(key, ({}, lower))[0].update(upper)
         result: list[Term] = []
         for upper, lower in parts.values():
-            result += self.whole(upper) if len(lower) == 1 else [self.quotient(upper, lower)]
+            result += self.shortest(upper) if len(lower) == 1 else [self.quotient(upper, lower)]
         return tuple(result)
 
     def quotient(self, top: Terms, bottom: Terms) -> Term:
         (a, upper), (b, lower) = self.product(top), self.product(bottom)
-        factors = [*upper, *((base, -e) for base, e in lower)]
-        return Term(a / b, tuple(factors))
+        return Term(a / b, (*upper, *((base, -e) for base, e in lower)))
 
     def content(self, F: Terms) -> tuple[Scalar, Monomial, Terms]:
-        """Return a number, a monomial, and what is left: coprime integers, the first positive."""
+        """Write F as number * monomial * G, where G has coprime integers, the first positive."""
         F, monomial = self.ordered(F), _common_monomial(F)
         number = QQ(gcd([c.numerator() for c in F.values()]))
         number *= next(iter(F.values())).sign() / lcm([c.denominator() for c in F.values()])
         return number, monomial, _divided(F, number, monomial)
 
-    def whole(self, F: Terms) -> Sum:
+    def shortest(self, F: Terms) -> Sum:
+        """Arrange F by powers of the step size, or in factors if that is shorter."""
         series = self.series(F)
-        # Where there are no points, as in a modified energy, the powers are those of a series.
+        # A formula without points, such as a modified energy, is a series, and must stay one.
         is_series = not self.names[0].endswith("_0") and any(map(self.step_power, F))
         if self.keeps_terms or is_series or len(series) == 1 or len(F) > _MOST_FACTORED:
             return series
         factored = self.factored(F)
-        return series if factored is None else _shortest([series, (factored,)])
+        return series if factored is None else min(series, (factored,), key=length)
 
     def series(self, F: Terms) -> Sum:
-        """Return a sum with one term for each power of the step size other than 0."""
+        """Arrange F as (terms without h) + h (...) + h^2 (...) + ..., for the step size h."""
         result: list[Term] = []
         if self.keeps_terms:
             for group in _grouped(F, _denominator):
@@ -282,7 +280,7 @@ class _Shaper:
         return tuple(self.term(c, monomial) for monomial, c in F.items())
 
     def collected(self, F: Terms, keys: list[Callable[[Monomial], Hashable]]) -> Sum:
-        """Try the terms apart, together where they share a key or a coefficient, and as one."""
+        """Return the shortest of: expanded, grouped by a key or by coefficients, and factored."""
         candidates = [self.expanded(F)]
         if len(F) == 1:
             return candidates[0]
@@ -297,17 +295,17 @@ class _Shaper:
             candidates.append((self.product(F),))
         elif factored := self.factored(F):
             candidates.append((factored,))
-        return _shortest(candidates)
+        return min(candidates, key=length)
 
     def with_one_coefficient(self, F: Terms) -> Sum:
-        """A few terms may share a whole number by chance, and are then left apart."""
+        """Write c x - c y as c (x - y). An integer c needs 4 terms: fewer share it by chance."""
         c = next(iter(F.values()))
         if abs(c) == 1 or len(F) < (4 if c in ZZ else 2):
             return self.expanded(F)
         return (Term(c, ((self.expanded(_divided(F, c, ())), 1),)),)
 
     def product(self, F: Terms) -> Term:
-        """Return F as one term."""
+        """Return F as one term: number * monomial * (the rest)."""
         number, monomial, rest = self.content(F)
         c, factors = self.term(number, monomial)
         if len(rest) == 1:
@@ -319,7 +317,7 @@ class _Shaper:
         # In a single power of the step size, ``series`` has tried the factors.
         mixed = len(_grouped(rest, self.step_power)) > 1
         factored = self.factored(F) if mixed and not self.keeps_terms else None
-        return together if factored is None else _shortest([(together,), (factored,)])[0]
+        return together if factored is None else min((together,), (factored,), key=length)[0]
 
     def factored(self, F: Terms) -> Term | None:
         """Return F in irreducible factors, if it has several besides a monomial."""

@@ -1,8 +1,18 @@
 """
-Formulas and documents as text, Markdown, LaTeX and the languages of other systems.
+Printing: formulas and pages as text, Markdown, LaTeX, JSON and code.
 
-``shapes`` chooses the form of a formula, ``letters`` and ``notation`` spell it, and ``line_breaks``
-fits it to a page. ``expanded_text`` is the plain form that JSON holds, and ``languages`` writes
-code. A ``document`` is made of ``blocks``, whose words pass through ``prose`` and ``escaping``.
-``equation_blocks`` and ``map_blocks`` show the objects of ``mathematics``.
+A formula is printed in two stages. ``algebra/shapes.py`` chooses its *shape*: which factors come
+out, and which terms go together. Then it is *spelt*: written as text and as LaTeX, side by side.
+A page is a list of *blocks*: headings, paragraphs, equations and tables.
+
+- ``letters``: how a name is spelt, with its indices, primes and dots
+- ``notation``: how a shape is spelt, with its fractions and brackets; matrices
+- ``line_breaks``: where a long formula is broken
+- ``prose``: sentences with formulas in them, and the escaping of their words
+- ``blocks``: the four kinds of block, each with one method for each format
+- ``document``: the base classes of all that prints. A new format of pages goes into ``FORMATS``
+- ``equations``, ``maps``: the blocks that show an ODE and its scheme, and those that show a map
+- ``json_text``: formulas in JSON
+- ``languages``: formulas as code. A new target of ``export`` is one more entry of ``LANGUAGES``,
+  and the ending of its files goes into ``cli/__init__.py``
 """

@@ -1,26 +1,30 @@
-"""The parts of a document. Each knows its text, Markdown and LaTeX, and its rows in a formula."""
+"""
+The blocks of a page: headings, paragraphs, equations and tables.
+
+Each has the methods ``text``, ``markdown`` and ``latex``, for those formats. Its method ``math``
+returns rows for LaTeX's math mode, from which Sage's ``latex()`` is put together.
+"""
 
 import textwrap
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import zip_longest
 
-from .escaping import markdown_math
 from .letters import Math, plain
-from .line_breaks import COLUMNS, LINE, NEW_ROW, text_lines, typeset_lines, typeset_width
-from .notation import Formula, joined, wrapped
-from .prose import Words, in_latex, in_markdown, in_math, in_text, parts_of
+from .line_breaks import COLUMNS, LINE, NEW_ROW, indented, text_lines, typeset_lines, typeset_width
+from .notation import Formula, Row, enclosed, joined
+from .prose import Words, in_latex, in_markdown, in_math, in_text, markdown_math, parts_of
 
-_WIDEST_ALIGNED, _WIDEST_TYPESET = 32, 160  # left sides, in characters and in points
+EQUALS = plain("=")
+_WIDEST_ALIGNED, _WIDEST_TYPESET = 32, 160  # for a left side, in characters and in points
 _PAIR_INDENT = 50  # points left for the alignment of two equations on one line
-_MOST_ROWS = 30
-_TIE = "\N{NO-BREAK SPACE}"
+_MOST_ROWS = 30  # LaTeX cannot break a page inside a table, so a longer one is split
+_NO_BREAK = "\N{NO-BREAK SPACE}"
 _LETTER, _GAP = 4.5, 12  # the points of a letter in a sentence, and between two columns
 
 
 @dataclass(frozen=True)
 class Heading:
-    """On paper it may start a ``new_page``, or keep its section ``whole`` on one."""
+    """In LaTeX it may start a ``new_page``, or keep its section ``whole`` on one page."""
 
     title: Words
     level: int = 2
@@ -51,8 +55,8 @@ class Paragraph:
         text = ""
         for part in parts_of(self.words):
             is_short = isinstance(part, Math) and len(part.text) <= COLUMNS // 2
-            text += in_text(part).replace(" ", _TIE if is_short else " ")
-        return textwrap.fill(text, COLUMNS, break_on_hyphens=False).replace(_TIE, " ")
+            text += in_text(part).replace(" ", _NO_BREAK if is_short else " ")
+        return textwrap.fill(text, COLUMNS, break_on_hyphens=False).replace(_NO_BREAK, " ")
 
     def markdown(self) -> str:
         return in_markdown(self.words)
@@ -66,11 +70,11 @@ class Paragraph:
 
 @dataclass(frozen=True)
 class Equations:
-    """Rows of a left side and a formula, aligned at a sign. Other rows may be ``typeset``."""
+    """Equations aligned at their sign. If ``typeset`` is given, LaTeX shows it, not ``rows``."""
 
-    rows: Sequence[tuple[Math, Formula]]
-    sign: Math = Math("=", "=")
-    typeset: Sequence[tuple[Math, Formula]] = ()
+    rows: Sequence[Row]
+    sign: Math = EQUALS
+    typeset: Sequence[Row] = ()
 
     def text(self) -> str:
         width = max(len(left.text) for left, _ in self.rows)
@@ -109,42 +113,33 @@ class Equations:
         return [f"\\begin{{aligned}}\n{self._aligned()}\n\\end{{aligned}}"]
 
 
-def in_pairs(rows: Sequence[tuple[Math, Formula]]) -> Equations:
+def in_pairs(rows: Sequence[Row]) -> Equations:
     """Return equations that are typeset two to a line, where they fit."""
-    typeset: list[tuple[Math, Formula]] = []
+    typeset: list[Row] = []
     for k in range(0, len(rows), 2):
         (left, formula), *others = pair = rows[k : k + 2]
         for other, side in others:
-            second = wrapped(joined([other, plain("= ")]), side, plain(""))
-            formula = wrapped(plain(""), formula, plain(r", \qquad")) + second
+            second = enclosed(joined([other, plain("= ")]), side)
+            formula = enclosed("", formula, r", \qquad") + second
         fits = typeset_width(joined([left, *formula]).latex) <= LINE - _PAIR_INDENT
         typeset += [(left, formula)] if fits else pair
     return Equations(rows, typeset=typeset)
 
 
-@dataclass(frozen=True)
-class Long:
-    """A cell with a formula that may take several lines."""
-
-    formula: Formula
+Cell = str | Math | Formula  # only a Formula is broken between its pieces
 
 
-Cell = Words | Long
+def _unbroken(cell: Cell) -> str | Math:
+    return joined(cell) if isinstance(cell, list) else cell
 
 
-def _words(cell: Cell) -> Words:
-    return joined(cell.formula) if isinstance(cell, Long) else cell
+def _characters(cell: str | Math) -> float:
+    return len(in_text(cell)) + 2
 
 
-def _characters(cell: Cell) -> float:
-    return len(in_text(_words(cell))) + 2
-
-
-def _points(cell: Cell) -> float:
-    words = _words(cell)
-    if isinstance(words, Math):
-        return typeset_width(words.latex) + _GAP
-    return _LETTER * len(in_text(words)) + _GAP
+def _points(cell: str | Math) -> float:
+    width = typeset_width(cell.latex) if isinstance(cell, Math) else _LETTER * len(in_text(cell))
+    return width + _GAP
 
 
 @dataclass(frozen=True)
@@ -152,7 +147,7 @@ class Grid:
     """
     A table. If it is too wide, its last column wraps.
 
-    If it is ``divisible``, the columns that do not fit go to further tables, each with the first.
+    If it is ``divisible``, columns that do not fit go to further tables, which repeat the first.
     """
 
     header: Sequence[Cell]
@@ -160,90 +155,71 @@ class Grid:
     divisible: bool = False
 
     def _tables(
-        self, room: float, width: Callable[[Cell], float]
-    ) -> list[tuple[list[list[Cell]], float]]:
-        """Return the rows of each table, and the room in its last column."""
+        self,
+        room: float,
+        width: Callable[[str | Math], float],
+        write: Callable[[Words], str],
+        wrap: Callable[[Cell, float], list[str]],
+    ) -> Iterator[list[list[str]]]:
+        """Yield the rows of each table. ``wrap`` gives the lines of a cell of the last column."""
         rows = [self.header, *self.rows]
-        widths = [max(map(width, column)) for column in zip(*rows)]
+        widths = [max(width(_unbroken(cell)) for cell in column) for column in zip(*rows)]
         chosen = [[0]]
         for k in range(1, len(widths)):
             full = sum(widths[j] for j in chosen[-1]) + widths[k] > room
             if self.divisible and full and len(chosen[-1]) > 1:
                 chosen.append([0])
             chosen[-1].append(k)
-        tables = []
-        for columns in chosen:
-            rest = max(room / 5, room - sum(widths[j] for j in columns[:-1]))
-            tables.append(([[row[j] for j in columns] for row in rows], rest))
-        return tables
+        for *first, last in chosen:
+            rest, table = max(room / 5, room - sum(widths[j] for j in first)), []
+            for row in rows:
+                line, *others = wrap(row[last], rest) or [""]
+                table.append([*(write(_unbroken(row[j])) for j in first), line])
+                table += [[""] * len(first) + [other] for other in others]
+            yield table
 
     def text(self) -> str:
+        def wrap(cell: Cell, rest: float) -> list[str]:
+            room = int(rest) - 2
+            lines = text_lines(cell, room, room) if isinstance(cell, list) else [in_text(cell)]
+            return [part for line in lines for part in textwrap.wrap(line, room)]
+
         tables = []
-        for rows, rest in self._tables(COLUMNS + 2, _characters):
-            cells, room = [], int(rest) - 2
-            for *first, last in rows:
-                if isinstance(last, Long):
-                    lines = text_lines(last.formula, room, room)
-                else:
-                    lines = [in_text(last)]
-                lines = [part for line in lines for part in textwrap.wrap(line, room)]
-                cells += _continued([in_text(_words(cell)) for cell in first], lines)
-            widths = [max(map(len, column)) for column in zip(*cells)]
-            tables.append("\n".join("  ".join(map(str.ljust, r, widths)).rstrip() for r in cells))
+        for rows in self._tables(COLUMNS + 2, _characters, in_text, wrap):
+            widths = [max(map(len, column)) for column in zip(*rows)]
+            tables.append("\n".join("  ".join(map(str.ljust, r, widths)).rstrip() for r in rows))
         return "\n\n".join(tables)
 
     def markdown(self) -> str:
-        rows = [[in_markdown(_words(cell)) for cell in row] for row in (self.header, *self.rows)]
+        rows = [[in_markdown(_unbroken(cell)) for cell in row] for row in (self.header, *self.rows)]
         rows.insert(1, ["---"] * len(self.header))
         return "\n".join(f"| {' | '.join(row)} |" for row in rows)
 
     def latex(self) -> str:
-        tables = []
-        for rows, rest in self._tables(LINE + 2 * _GAP, _points):
-            cells, columns = [], "l" * len(rows[0])
-            for *first, last in rows:
-                if isinstance(last, Long):
-                    lines = [f"${line}$" for line in _continuing(last.formula, rest)]
-                elif _points(last) > rest:
-                    box = rf"\parbox[t]{{{rest - _GAP:.0f}pt}}"
-                    lines = [rf"{box}{{\raggedright {in_latex(last)}\strut}}"]
-                else:
-                    lines = [in_latex(last)]
-                cells += _continued([in_latex(_words(cell)) for cell in first], lines)
-            tables += _in_environment("tabular", columns, cells)
-        return "\n\n".join(f"{table}\\medskip" for table in tables)
+        def wrap(cell: Cell, rest: float) -> list[str]:
+            if isinstance(cell, list):
+                return [f"${line}$" for line in indented(typeset_lines(cell, rest - _GAP))]
+            if _points(cell) <= rest:
+                return [in_latex(cell)]
+            return [rf"\parbox[t]{{{rest - _GAP:.0f}pt}}{{\raggedright {in_latex(cell)}\strut}}"]
+
+        tables = self._tables(LINE + 2 * _GAP, _points, in_latex, wrap)
+        return "\n\n".join(f"{table}\\medskip" for table in _in_environment("tabular", tables))
 
     def math(self) -> list[str]:
-        tables = []
-        for rows, rest in self._tables(LINE, _points):
-            cells = []
-            for *first, last in rows:
-                if isinstance(last, Long):
-                    lines = _continuing(last.formula, rest)
-                else:
-                    lines = in_math(last, int(rest / _LETTER) - 4)
-                cells += _continued([in_math(_words(cell))[0] for cell in first], lines)
-            tables += _in_environment("array", "l" * len(rows[0]), cells)
-        return tables
+        def wrap(cell: Cell, rest: float) -> list[str]:
+            if isinstance(cell, list):
+                return indented(typeset_lines(cell, rest - _GAP))
+            return in_math(cell, int(rest / _LETTER) - 4)
+
+        return _in_environment("array", self._tables(LINE, _points, lambda w: in_math(w)[0], wrap))
 
 
-def _continuing(formula: Formula, room: float) -> list[str]:
-    first, *others = typeset_lines(formula, room - _GAP)
-    return [first, *(rf"\quad {{}} {line}" for line in others)]
-
-
-def _continued(first: list[str], lines: list[str]) -> list[list[str]]:
-    """Return a row whose last cell runs on in rows of its own."""
-    rows = zip_longest([first], lines or [""], fillvalue=[""] * len(first))
-    return [[*before, str(line)] for before, line in rows]
-
-
-def _in_environment(name: str, columns: str, cells: list[list[str]]) -> list[str]:
-    """No page break can part a table, so a long one comes in pieces."""
-    header, *rows = (" & ".join(row) for row in cells)
+def _in_environment(name: str, tables: Iterator[list[list[str]]]) -> list[str]:
     return [
-        f"\\begin{{{name}}}{{{columns}}}\n{header} \\\\ \\hline\n"
-        f"{NEW_ROW.join(rows[k : k + _MOST_ROWS])}\n\\end{{{name}}}"
+        f"\\begin{{{name}}}{{{'l' * len(header)}}}\n{' & '.join(header)} \\\\ \\hline\n"
+        f"{NEW_ROW.join(map(' & '.join, rows[k : k + _MOST_ROWS]))}\n\\end{{{name}}}"
+        for header, *rows in tables
         for k in range(0, len(rows), _MOST_ROWS)
     ]
 

@@ -1,4 +1,4 @@
-"""A document is a list of blocks, and each block knows how it looks in every format."""
+"""The base classes of all that prints. A subclass gives its blocks, and its data for JSON."""
 
 import json
 
@@ -9,7 +9,7 @@ from ..support.errors import InputError
 from ..support.threads import exclusive
 from .blocks import Block
 
-FORMATS = ("text", "markdown", "latex", "json")
+FORMATS = ("text", "markdown", "latex", "json")  # all but JSON are methods of every block
 JSON_FORMAT = 1
 
 _PREAMBLE = r"""\documentclass[fleqn]{article}

@@ -13,7 +13,8 @@ from ..polarization.difference_equation import Sides
 from .blocks import Block, Equations, Paragraph, in_pairs
 from .json_text import text_of
 from .letters import Math, Spellings, derivative, distinct, plain, power, symbol
-from .notation import Formula, joined, linear_combination, matrix_of, product, spell
+from .notation import Formula, Row, joined, linear_combination, matrix_of, product, spell
+from .prose import in_text
 
 _MOST_NAMED, _MOST_PRINTED_ROWS = 12, 10
 _spellings: WeakKeyDictionary[Equation, Spellings] = WeakKeyDictionary()
@@ -46,17 +47,15 @@ def spell_jets(ode: Equation, F: Terms | Polynomial, expanded: bool = False) -> 
     return spell(F, {**letters, **jets}, ode.step_name, expanded)
 
 
-def listed(items: Sequence[str | Math]) -> list[str | Math]:
+def comma_list(items: Sequence[str | Math]) -> list[str | Math]:
     """Put commas between some items, and leave out the middle of a long list."""
-    long = len(items) > _MOST_NAMED
-    shown = [*items[:3], "...", items[-1]] if long else items
-    return [part for item in shown for part in (", ", item)][1:] + [
-        f" ({len(items)} in all)"
-    ] * long
+    if len(items) > _MOST_NAMED:
+        return [*comma_list([*items[:3], "...", items[-1]]), f" ({len(items)} in all)"]
+    return [part for item in items for part in (", ", item)][1:]
 
 
 def ode_block(ode: Equation) -> Equations:
-    """The terms stay apart. An equation that is not solved for its highest derivative is 0 = P."""
+    """Show the ODE expanded, as x^(m) = f, or as 0 = P where it is not solved for x^(m)."""
     rows = []
     for i, side in enumerate(ode.right_sides):
         highest = spell_monomial(ode.highest(i), ode.variables, spellings_of(ode))
@@ -95,7 +94,7 @@ def span_words(ode: Equation) -> list[str | Math]:
 def order_words(ode: Equation) -> str:
     if len(set(ode.orders)) == 1:
         return f"order {ode.order}"
-    return "orders " + "".join(map(str, listed(list(map(str, ode.orders)))))
+    return "orders " + in_text(comma_list(list(map(str, ode.orders))))
 
 
 def scheme_title(ode: Equation) -> list[str | Math]:
@@ -108,10 +107,10 @@ def reading_blocks(ode: Equation) -> list[Block]:
     letters = spellings_of(ode)
     if ode.parameters:
         plural, names = "s" * (len(ode.parameters) > 1), [letters[p] for p in ode.parameters]
-        blocks.append(Paragraph([f"with the parameter{plural} ", *listed(names)]))
+        blocks.append(Paragraph([f"with the parameter{plural} ", *comma_list(names)]))
     if pairs := [joined([letters[q], letters[p]], ", ") for q, p in canonical_pairs(ode)]:
         names = [Math(f"({pair.text})", f"({pair.latex})") for pair in pairs]
-        blocks.append(Paragraph(["with the pairs (coordinate, momentum) = ", *listed(names)]))
+        blocks.append(Paragraph(["with the pairs (coordinate, momentum) = ", *comma_list(names)]))
     for i, denominator in list(ode.cleared.items())[:_MOST_NAMED]:
         name, factor = letters[ode.variables[i]], joined(spell_jets(ode, denominator))
         blocks.append(Paragraph(["after multiplying the equation for ", name, " by ", factor]))
@@ -121,7 +120,7 @@ def reading_blocks(ode: Equation) -> list[Block]:
 
 
 def canonical_pairs(ode: Equation) -> list[tuple[str, str]]:
-    """Return the pairs of a Hamiltonian, or of a potential of odd order, if K is made of pairs."""
+    """Return the pairs (q, p) with K[q, p] = 1, if a given K of odd order has only such pairs."""
     if not (ode.given and ode.given.origin == FROM_POTENTIAL and ode.order % 2 and ode.structure):
         return []
     K = ode.structure.K
@@ -132,7 +131,7 @@ def canonical_pairs(ode: Equation) -> list[tuple[str, str]]:
 
 
 def shown_lagrangian(ode: Equation) -> Terms:
-    """Return L as it was given, or else with its lowest derivatives."""
+    """Return L as it was given, or else integrated by parts to lower its derivatives."""
     lagrangian = ode.require_lagrangian("Lagrangian")
     return lagrangian.L if lagrangian.origin == GIVEN else by_parts(lagrangian.L, ode.dimension)
 
@@ -170,7 +169,7 @@ def equation_blocks(ode: Equation) -> list[Block]:
     return [ode_block(ode), *reading_blocks(ode)]
 
 
-def structure_rows(ode: Equation) -> list[tuple[Math, Formula]]:
+def structure_rows(ode: Equation) -> list[Row]:
     """Return U, and K as a matrix or by its entries that are not zero."""
     structure, letters = ode.require_structure("potential"), spellings_of(ode)
     rows = [(plain("U"), spell_jets(ode, structure.U))]
@@ -182,7 +181,7 @@ def structure_rows(ode: Equation) -> list[tuple[Math, Formula]]:
 
 
 def origin_blocks(ode: Equation) -> list[Block]:
-    """Return K and U, or the Lagrangian, if there is either."""
+    """Show K and U, or the Lagrangian, and say whether they were given or found."""
     known = ode.lagrangian or ode.structure
     if known is None:
         return []

@@ -26,6 +26,7 @@ _LONG = 85  # characters, from which a fraction has spaces around its bar
 
 
 def text_of(value: Element) -> str:
+    """Write a formula. Terms whose coefficients share a denominator make one fraction."""
     variables, scalars = names_of(value)
     if not variables or not value:
         return str(value)

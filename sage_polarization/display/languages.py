@@ -1,8 +1,8 @@
 r"""
 Formulas as code for Mathematica, Maple and SymPy.
 
-A name stays if it is legal and free there. Otherwise it changes by a fixed rule, so that the
-formulas of one scheme agree on it.
+A name is *free* in a language if it is legal there and has no meaning of its own. Other names are
+changed by a fixed rule, so that all formulas of one scheme use the same new name.
 
 EXAMPLES::
 
@@ -18,14 +18,17 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
 
-from ..algebra.shapes import Sum, Term
+from sage.structure.element import Matrix, Vector
+
+from ..algebra.shapes import Sum, Term, shape
+from ..algebra.types import Given
 from .letters import GREEK
 
 _LONGEST_PYTHON_SUM = 200  # Python's compiler recurses once for each sign
 _MAPLE_CONSTANTS = {"D", "E", "I", "O", "gamma", "Pi", "Psi"}
 
 
-def with_underscores(name: str) -> Iterator[str]:
+def _with_underscores(name: str) -> Iterator[str]:
     while True:
         name += "_"
         yield name
@@ -34,12 +37,12 @@ def with_underscores(name: str) -> Iterator[str]:
 def renamed(
     names: Iterable[str],
     is_free: Callable[[str], bool],
-    proposals: Callable[[str], Iterator[str]] = with_underscores,
+    proposals: Callable[[str], Iterator[str]] = _with_underscores,
 ) -> dict[str, str]:
-    """Give each name that is not free its first proposal that no other name has."""
+    """Keep each free name, and replace each other by its first proposal that is not taken."""
     given = sorted(set(names))
     result = {name: name for name in given if is_free(name)}
-    # Beside x1_0 the name x1 is kept for the variable, which other formulas have.
+    # If x1_0 occurs then x1 is taken too: other formulas of the scheme have that variable.
     taken = {*result, *(name.rpartition("_")[0] for name in given if not name.endswith("_"))}
     for name in given:
         if name not in result:
@@ -49,12 +52,12 @@ def renamed(
 
 
 def _free_in_mathematica(name: str) -> bool:
-    """Its own names start with a capital; C, D, E, I, K, N and O are those of one letter."""
+    """Built-in names start with a capital; C, D, E, I, K, N and O are those of one letter."""
     return bool(re.fullmatch(r"([a-z]|[A-Z]\d)[A-Za-z\d]*|[^CDEIKNO]", name))
 
 
 def _for_mathematica(name: str) -> Iterator[str]:
-    """An underscore would make a pattern. Between two digits it must leave a trace."""
+    """Propose names without _, which would make a pattern: x_0 gives x0, and x1_0 x1u0."""
     spellings = [re.sub(r"(?<=\d)_(?=\d)", "u", name).replace("_", ""), name.replace("_", "u")]
     while True:
         new = spellings.pop(0)
@@ -78,28 +81,38 @@ def _taken_in_sympy() -> frozenset[str]:
 
 @dataclass(frozen=True)
 class Language:
-    """The fields with ``%s`` are templates."""
+    """The syntax of a language. The fields with ``%s`` are templates."""
 
     is_free: Callable[[str], bool]
-    proposals: Callable[[str], Iterator[str]]
-    comment: str
     assignment: str
     solution: str  # of a linear system, as a list
     concatenation: str
+    proposals: Callable[[str], Iterator[str]] = _with_underscores  # for a name that is not free
+    comment: str = "# %s"
     sequence: str = "[%s]"
     vector: str = "%s"
     matrix: str = "%s"
-    rules: str = "{%s}"
+    rules: str = "{%s}"  # a dictionary, with an arrow after each key
     arrow: str = ": "
     is_python: bool = False
 
     def names(self, names: Iterable[str]) -> dict[str, str]:
         return renamed(names, self.is_free, self.proposals)
 
-    def listed(self, items: Iterable[str]) -> str:
-        return self.sequence % ", ".join(items)
+    def code(self, found: Given, names: Mapping[str, str]) -> str:
+        """Write a formula, or a dictionary, matrix, vector or list of them, in the new names."""
+        if isinstance(found, dict):
+            pairs = (self.code(k, names) + self.arrow + self.code(found[k], names) for k in found)
+            return self.rules % ", ".join(pairs)
+        if isinstance(found, Matrix):
+            return self.matrix % self.code(list(map(list, found.rows())), names)
+        if isinstance(found, Vector):
+            return self.vector % self.code(list(found), names)
+        if isinstance(found, list | tuple):
+            return self.sequence % ", ".join(self.code(item, names) for item in found)
+        return self._sum(shape(found), names)
 
-    def code(self, formula: Sum, names: Mapping[str, str]) -> str:
+    def _sum(self, formula: Sum, names: Mapping[str, str]) -> str:
         terms = [self._term(term, names) for term in formula]
         if self.is_python and len(terms) > _LONGEST_PYTHON_SUM:
             return f"Add({', '.join(terms)})"
@@ -121,7 +134,7 @@ class Language:
     ) -> list[str]:
         result = [str(number)] if number != 1 else []
         for base, e in factors:
-            text = names[base] if isinstance(base, str) else f"({self.code(base, names)})"
+            text = names[base] if isinstance(base, str) else f"({self._sum(base, names)})"
             result.append(text if e == 1 else f"{text}{'**' if self.is_python else '^'}{e}")
         return result
 
@@ -129,7 +142,7 @@ class Language:
 LANGUAGES = {
     "mathematica": Language(
         _free_in_mathematica,
-        _for_mathematica,
+        proposals=_for_mathematica,
         comment="(* %s *)",
         assignment="%s = %s;",
         solution="LinearSolve[%s, %s]",
@@ -139,8 +152,6 @@ LANGUAGES = {
     ),
     "maple": Language(
         _free_in_maple,
-        with_underscores,
-        comment="# %s",
         assignment="%s := %s:",
         solution="convert(LinearAlgebra:-LinearSolve(%s, %s), list)",
         concatenation="[op(%s), op(%s)]",
@@ -151,8 +162,6 @@ LANGUAGES = {
     ),
     "sympy": Language(
         lambda name: name not in _taken_in_sympy(),
-        with_underscores,
-        comment="# %s",
         assignment="%s = %s",
         solution="list(%s.LUsolve(%s))",
         concatenation="%s + %s",

@@ -1,7 +1,7 @@
 r"""
-Names in two spellings at once, text and LaTeX.
+Names as text and as LaTeX. To *spell* something is to write it in both ways, as a ``Math``.
 
-The index of a component comes first, and that of a point after a comma.
+In LaTeX the index of a component comes first, and that of a point follows after a comma.
 
 EXAMPLES::
 
@@ -29,10 +29,11 @@ class Math(NamedTuple):
     latex: str
 
 
-Spellings = Mapping[str, Math]
+Spellings = Mapping[str, Math]  # by name
 
 
 def plain(text: str) -> Math:
+    """Spell something that is the same in text and in LaTeX."""
     return Math(text, text)
 
 
@@ -54,14 +55,14 @@ def symbol(name: str) -> Math:
 
 
 def distinct(names: Iterable[str]) -> dict[str, Math]:
-    """Spell names so that no two look alike. Where they would, only underscores lower an index."""
+    """Spell names so that no two look alike: beside k_1, the name k1 is typeset upright."""
     spellings = {name: symbol(name) for name in names}
-    for respelt in (_at_underscores, _literally):
+    for respell in (_at_underscores, _literally):
         alike: dict[str, list[str]] = {}
         for name, spelling in spellings.items():
             alike.setdefault(spelling.latex, []).append(name)
         for group in alike.values():
-            spellings |= {name: respelt(name) for name in group if len(group) > 1}
+            spellings |= {name: respell(name) for name in group if len(group) > 1}
     return spellings
 
 
@@ -73,23 +74,32 @@ def _literally(name: str) -> Math:
     return Math(name, rf"\mathrm{{{name.replace('_', _UNDERSCORE)}}}")
 
 
+def accented(accent: str, latex: str) -> str:
+    """Put an accent, such as ``dot``, on the letter alone and not over its index."""
+    stem, underscore, index = latex.partition("_")
+    return rf"\{accent}{{{stem}}}{underscore}{index}"
+
+
 def derivative(name: str | Math, order: int) -> Math:
     text, latex = symbol(name) if isinstance(name, str) else name
     text = text + "'" * order if order <= 3 else f"{text}^({order})"
     if order in (1, 2):
-        stem, underscore, index = latex.partition("_")
-        return Math(text, rf"\{'d' * order}ot{{{stem}}}{underscore}{index}")
+        return Math(text, accented("d" * order + "ot", latex))
     return Math(text, f"{latex}^{{({order})}}" if order else latex)
 
 
 def at_point(variable: Math, j: int) -> Math:
-    """Spell a variable at a point, which may lie before x_0."""
+    """Spell a variable at the point j, which may be negative."""
     stem, _, index = variable.latex.partition("_")
     indices = f"{index[1:-1]},{j}" if index else j
     return Math(f"{variable.text}_{j if j >= 0 else f'({j})'}", f"{stem}_{{{indices}}}")
 
 
-def power(base: Math, exponent: int) -> Math:
+def pol_symbol(points: int | str) -> Math:
+    return Math(f"pol_{points}", f"{POL}_{{{points}}}")
+
+
+def power(base: Math, exponent: int | str) -> Math:
     if exponent == 1:
         return base
     if "^" in base.latex:
@@ -100,9 +110,8 @@ def power(base: Math, exponent: int) -> Math:
 @lru_cache(maxsize=16)
 def ring_spellings(variables: tuple[str, ...], scalars: tuple[str, ...]) -> Spellings:
     """Spell the names of a ring. Beside ``x``, the variable ``x_t`` is typeset with a dot."""
-    names = list(variables)
-    spellings, orders = distinct([*names, *scalars]), dict.fromkeys(names, 0)
-    for name in names:
+    spellings, orders = distinct([*variables, *scalars]), dict.fromkeys(variables, 0)
+    for name in variables:
         stem, _, index = name.rpartition("_")
         lower = stem if index == "t" else name[:-1]
         if set(index) == {"t"} and orders.get(lower) == len(index) - 1 and stem in orders:

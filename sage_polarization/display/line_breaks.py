@@ -3,19 +3,18 @@
 import re
 from collections.abc import Callable, Sequence
 
-from .escaping import ROW_GAP
-from .letters import Math, plain
-from .notation import Formula, Ratio, bracketed, joined, wrapped
+from .letters import Math
+from .notation import ROW_GAP, Formula, Ratio, bracketed, enclosed, joined
 
 COLUMNS = 100
 LINE = 470  # the points that a typeset line may fill, at a size of 10
 NEW_ROW = " \\\\\n"
-_MOST_STACKED = 16  # lines of one fraction, which no page break can part
+_MOST_STACKED = 16  # lines in one fraction: LaTeX cannot break a page inside it
 
 _TOKEN = re.compile(r"\\[a-zA-Z]+|\\.|\S")
-_WIDE = {"+": 12.2, "-": 12.2, "=": 13.3, ",": 4.5, "(": 4, ")": 4, "[": 3, "]": 3, r"\,": 1.7}
-_WIDE |= {r"\quad": 10, r"\qquad": 20}
-_UNSEEN = {r"\bigl", r"\bigr", r"\mathrm", r"\mathop", r"\nolimits", r"\dot", r"\ddot", r"\text"}
+_WIDTHS = {"+": 12.2, "-": 12.2, "=": 13.3, ",": 4.5, "(": 4, ")": 4, "[": 3, "]": 3}
+_WIDTHS |= {r"\,": 1.7, r"\quad": 10, r"\qquad": 20}
+_NO_WIDTH = {r"\bigl", r"\bigr", r"\mathrm", r"\mathop", r"\nolimits", r"\dot", r"\ddot", r"\text"}
 
 
 def typeset_width(latex: str) -> float:
@@ -30,6 +29,7 @@ def typeset_width(latex: str) -> float:
     tokens = _TOKEN.findall(latex)[::-1]
 
     def item() -> float:
+        """Take the next symbol or {group} from the tokens, and return its width."""
         token = tokens.pop() if tokens else "}"
         if token == "{":
             width = 0.0
@@ -40,7 +40,7 @@ def typeset_width(latex: str) -> float:
             return max(item(), item()) + 3
         if token in "_^":
             return 0.75 * item()
-        return 0 if token == "}" or token in _UNSEEN else _WIDE.get(token, 5.6)
+        return 0 if token == "}" or token in _NO_WIDTH else _WIDTHS.get(token, 5.6)
 
     total = 0.0
     while tokens:
@@ -51,7 +51,7 @@ def typeset_width(latex: str) -> float:
 def _filled(
     words: Sequence[str], first_room: float, room: float, width: Callable[[str], float]
 ) -> list[str]:
-    """Fill lines, and break outside brackets where that leaves a line a third full."""
+    """Fill lines with words. Past a third of a line, break within the fewest brackets."""
     lines: list[str] = []
     widths, depths = list(map(width, words)), [0]
     for word in words:
@@ -71,16 +71,16 @@ def _filled(
 
 
 def text_lines(formula: Formula, first_room: int, room: int) -> list[str]:
-    """A long denominator starts a line of its own."""
+    """Break a formula's text into lines. A long denominator starts a line of its own."""
     runs: list[Formula] = [[]]
     for piece in formula:
         if not isinstance(piece, Ratio) or len(piece.text) <= min(first_room, room):
             runs[-1].append(piece)
         elif len(divisor := joined(piece.bottom).text) < room // 4:
-            runs[-1] += wrapped(plain(piece.sign), piece.top, plain(f"/{divisor}"))
+            runs[-1] += enclosed(piece.sign, piece.top, f"/{divisor}")
         else:
-            runs[-1] += wrapped(plain(piece.sign), piece.top, plain(""))
-            runs.append(wrapped(plain("/ "), piece.bottom, plain("")))
+            runs[-1] += enclosed(piece.sign, piece.top)
+            runs.append(enclosed("/ ", piece.bottom))
     lines: list[str] = []
     for run in runs:
         free = room if lines else first_room
@@ -99,20 +99,24 @@ def typeset_lines(formula: Formula, room: float) -> list[str]:
 
 
 def _long_fraction(ratio: Ratio, room: float) -> list[str]:
+    """Stack lines above and below the bar, or if they are too many, write (top) (bottom)^-1."""
     top, bottom = (typeset_lines(part, room) for part in (ratio.top, ratio.bottom))
     if len(top) + len(bottom) <= _MOST_STACKED:
         return [rf"{ratio.sign}\frac{{{_stacked(top)}}}{{{_stacked(bottom)}}}"]
     if len(bottom) == 1:
         front = Math("", rf"{ratio.sign}\frac{{1}}{{{joined(ratio.bottom).latex}}} ")
-        pieces = wrapped(front, bracketed(ratio.top), plain(""))
+        pieces = enclosed(front, bracketed(ratio.top))
     else:
-        pieces = wrapped(plain(ratio.sign), bracketed(ratio.top), plain(""))
-        pieces += wrapped(plain(r"\times "), bracketed(ratio.bottom), plain("^{-1}"))
+        pieces = enclosed(ratio.sign, bracketed(ratio.top))
+        pieces += enclosed(r"\times ", bracketed(ratio.bottom), "^{-1}")
     return [piece.latex for piece in pieces]
 
 
+def indented(lines: Sequence[str]) -> list[str]:
+    """Indent the LaTeX lines after the first. The {} keeps the space after a leading sign."""
+    return [lines[0], *(rf"\quad {{}} {line}" for line in lines[1:])]
+
+
 def _stacked(lines: Sequence[str]) -> str:
-    if len(lines) == 1:
-        return lines[0]
-    rows = NEW_ROW.join([lines[0], *(rf"\quad {{}} {line}" for line in lines[1:])])
-    return rf"\begin{{array}}{{l}} {rows} \end{{array}}"
+    rows = NEW_ROW.join(indented(lines))
+    return rows if len(lines) == 1 else rf"\begin{{array}}{{l}} {rows} \end{{array}}"

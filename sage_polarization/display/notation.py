@@ -1,7 +1,8 @@
 r"""
-Formulas in two spellings at once: text that Sage reads back, and LaTeX.
+Spelling a formula: writing it at once as text that Sage reads back, and as LaTeX.
 
-A formula is a list of pieces, and a line may break between any two.
+The result is a ``Formula``: a list of *pieces*, such as ``x_0^2``, ``+ 3*(y_0`` and ``- y_1)``.
+A line may break between any two pieces, and ``joined`` makes one line of them.
 
 EXAMPLES::
 
@@ -20,16 +21,18 @@ from sage.rings.rational_field import QQ
 
 from ..algebra.shapes import Sum, Term, length, names_of, shape
 from ..algebra.types import Element, Scalar
-from .escaping import ROW_GAP
 from .letters import Math, Spellings, plain, power, ring_spellings
 
 Formula = list[Math]
-_LONGEST_FLAT_MATRIX = 60
-_LONGEST_NUMERATOR = 24  # over a mere monomial; a longer one follows its fraction in brackets
+Row = tuple[Math, Formula]  # the two sides of an equation
+
+ROW_GAP = "[4pt]"  # between rows of a matrix whose fractions would touch
+_LONGEST_FLAT_MATRIX = 60  # characters
+_LONGEST_NUMERATOR = 24  # a longer sum over a monomial m is typeset as \frac{1}{m} (sum)
 
 
 class Ratio(Math):
-    """A fraction as one piece, which keeps its parts in case it must be broken."""
+    """A fraction as one piece. It keeps its numerator and denominator, for breaking lines."""
 
     sign: str
     top: Formula
@@ -64,7 +67,7 @@ def linear_combination(summands: Iterable[tuple[Scalar, Math | None]], times: st
     for coefficient, factor in summands:
         if not coefficient:
             continue
-        size = joined(spelt((Term(abs(QQ(coefficient))),), {}))
+        size = joined(spell_shape((Term(abs(QQ(coefficient))),), {}))
         if factor is not None:
             multiple = Math(f"{size.text}{times}{factor.text}", f"{size.latex} {factor.latex}")
             size = factor if size.text == "1" else multiple
@@ -72,18 +75,18 @@ def linear_combination(summands: Iterable[tuple[Scalar, Math | None]], times: st
     return pieces or [plain("0")]
 
 
-def wrapped(before: Math, formula: Sequence[Math], after: Math) -> Formula:
-    pieces = list(formula)
-    pieces[0] = joined([before, pieces[0]], "")
-    pieces[-1] = joined([pieces[-1], after], "")
-    return pieces
+def enclosed(before: str | Math, formula: Sequence[Math], after: str | Math = "") -> Formula:
+    """Attach something to the first and to the last piece, so that no line breaks there."""
+    start, end = (plain(part) if isinstance(part, str) else part for part in (before, after))
+    pieces = [joined([start, formula[0]], ""), *formula[1:]]
+    return [*pieces[:-1], joined([pieces[-1], end], "")]
 
 
 def bracketed(formula: Sequence[Math]) -> Formula:
     # \left and \right could not stand on different lines.
     if any("(" in piece.latex for piece in formula):
-        return wrapped(Math("(", r"\bigl("), formula, Math(")", r"\bigr)"))
-    return wrapped(plain("("), formula, plain(")"))
+        return enclosed(Math("(", r"\bigl("), formula, Math(")", r"\bigr)"))
+    return enclosed("(", formula, ")")
 
 
 def spell(
@@ -94,10 +97,10 @@ def spell(
 ) -> Formula:
     """Spell a number, polynomial or fraction in the form that ``shapes.shape`` gives it."""
     letters = {**ring_spellings(*names_of(value)), **(spellings or {})}
-    return spelt(shape(value, step, expanded), letters)
+    return spell_shape(shape(value, step, expanded), letters)
 
 
-def spelt(formula: Sum, spellings: Spellings) -> Formula:
+def spell_shape(formula: Sum, spellings: Spellings) -> Formula:
     pieces: Formula = []
     for term in formula:
         pieces += _term(term, _sign(term.coefficient < 0, not pieces), spellings)
@@ -105,14 +108,15 @@ def spelt(formula: Sum, spellings: Spellings) -> Formula:
 
 
 def _term(term: Term, sign: str, spellings: Spellings) -> Formula:
-    c, nothing = abs(term.coefficient), plain("")
+    """Spell a term as a product, as one fraction, or as a fraction times its long sums."""
+    c = abs(term.coefficient)
     above = [(base, e) for base, e in term.factors if e > 0]
     below = [(base, -e) for base, e in term.factors if e < 0]
     if c.denominator() == 1 and not below:
-        return wrapped(plain(sign), _product(c, above, spellings), nothing)
+        return enclosed(sign, _product(c, above, spellings))
     bottom = _product(c.denominator(), below, spellings, in_fraction=True)
     if len(below) + (c.denominator() != 1) > 1:
-        bottom = wrapped(Math("(", ""), bottom, Math(")", ""))
+        bottom = enclosed(Math("(", ""), bottom, Math(")", ""))
     sums = [(base, e) for base, e in above if not isinstance(base, str)]
     names = [(base, e) for base, e in above if isinstance(base, str)]
     short = sum(length(base) for base, _ in sums) <= _LONGEST_NUMERATOR and not names
@@ -120,7 +124,7 @@ def _term(term: Term, sign: str, spellings: Spellings) -> Formula:
         ratio = Ratio.of(sign, _product(c.numerator(), above, spellings, in_fraction=True), bottom)
         if below or len(names) < 2:
             return [ratio]
-        # Under a product of several names, a bar for a mere number would be too long.
+        # 3*a*y/2 is typeset as \frac{3}{2} a y, without a long bar over the 2.
         number = rf"\frac{{{c.numerator()}}}{{{c.denominator()}}}"
         return [Math(ratio.text, f"{sign}{number} {joined(_product(1, names, spellings)).latex}")]
     front, divisor = joined(_product(c.numerator(), names, spellings)), joined(bottom)
@@ -128,7 +132,7 @@ def _term(term: Term, sign: str, spellings: Spellings) -> Formula:
         sign if front.text == "1" else f"{sign}{front.text}*",
         rf"{sign}\frac{{{front.latex}}}{{{divisor.latex}}} ",
     )
-    return wrapped(before, _product(1, sums, spellings), Math(f"/{divisor.text}", ""))
+    return enclosed(before, _product(1, sums, spellings), Math(f"/{divisor.text}", ""))
 
 
 def _product(
@@ -141,11 +145,11 @@ def _product(
     for base, e in sorted(factors, key=lambda factor: not isinstance(factor[0], str)):
         if isinstance(base, str):
             parts.append([power(spellings[base], e)])
-        elif in_fraction and (number, len(factors), e) == (1, 1, 1):  # the bar is its bracket
-            parts.append(wrapped(Math("(", ""), spelt(base, spellings), Math(")", "")))
+        elif in_fraction and (number, len(factors), e) == (1, 1, 1):  # LaTeX needs no brackets
+            parts.append(enclosed(Math("(", ""), spell_shape(base, spellings), Math(")", "")))
         else:
-            exponent = plain("") if e == 1 else Math(f"^{e}", f"^{{{e}}}")
-            parts.append(wrapped(plain(""), bracketed(spelt(base, spellings)), exponent))
+            exponent = "" if e == 1 else Math(f"^{e}", f"^{{{e}}}")
+            parts.append(enclosed("", bracketed(spell_shape(base, spellings)), exponent))
     return _multiplied(parts)
 
 
@@ -154,7 +158,7 @@ def _multiplied(parts: Sequence[Formula]) -> Formula:
     for first, *rest in parts:
         if pieces:
             last = pieces.pop()
-            # A word needs a gap to stand apart from its neighbours.
+            # A name of several letters, such as "mass", gets a thin space on each side.
             word = r"\mathrm" in last.latex.rpartition(" ")[2] or first.latex.startswith(r"\mathrm")
             first = joined([last, Math("*", r"\, " if word else " "), first], "")
         pieces += [first, *rest]
@@ -162,7 +166,7 @@ def _multiplied(parts: Sequence[Formula]) -> Formula:
 
 
 def matrix_of(cells: Sequence[Sequence[Math]]) -> Math:
-    """A matrix that is too long for one line of text takes one for each row."""
+    """Spell a matrix. If its text is long, each row takes a line."""
     text = ", ".join(f"[{joined(row, ', ').text}]" for row in cells)
     if len(text) > _LONGEST_FLAT_MATRIX:
         widths = [max(len(cell.text) for cell in column) for column in zip(*cells)]
@@ -173,11 +177,6 @@ def matrix_of(cells: Sequence[Sequence[Math]]) -> Math:
     latex = f" \\\\{ROW_GAP * tall}\n".join(joined(row, " & ").latex for row in cells)
     if len(cells[0]) > 10:  # pmatrix takes no more columns
         columns = "c" * len(cells[0])
-        return Math(
-            f"[{text}]", rf"\left(\begin{{array}}{{{columns}}} {latex} \end{{array}}\right)"
-        )
+        latex = rf"\left(\begin{{array}}{{{columns}}} {latex} \end{{array}}\right)"
+        return Math(f"[{text}]", latex)
     return Math(f"[{text}]", rf"\begin{{pmatrix}} {latex} \end{{pmatrix}}")
-
-
-def column_of(entries: Sequence[Math]) -> Math:
-    return Math(f"({joined(entries, ', ').text})", matrix_of([[e] for e in entries]).latex)

@@ -1,9 +1,9 @@
 r"""
 Sentences with mathematics in them.
 
-A sentence is a list of texts and formulas. In a text, a word is typeset if it consists wholly of
-single letters, Greek names, numbers, indices and arithmetic. Its LaTeX is put together from that
-short list alone, and everything else is escaped, so no text can bring a command with it.
+A sentence is a list of strings and formulas. A word of a string is typeset as a formula too, if
+it consists wholly of *atoms*: single letters, Greek names, numbers, indices and signs. Every
+other word is escaped, so a string can never bring a command into LaTeX or Markdown.
 
 EXAMPLES::
 
@@ -12,23 +12,33 @@ EXAMPLES::
     So $1/D$ is a density, $dE/dt = 0$, and $x_{n+1}$ costs 5\$.
 """
 
+import html
 import re
 from collections.abc import Iterable, Sequence
 
-from .escaping import latex_text, latex_text_in_math, markdown_math, markdown_text
 from .letters import GREEK, POL, Math
+from .notation import ROW_GAP
 
 Words = str | Math | Sequence[str | Math]
 
 _NAMED = {"EL": r"\mathrm{EL}", "DPsi": r"D\Psi", **{name: "\\" + name for name in GREEK}}
 _OPERATORS = {"grad": r"\nabla", "det": r"\det", "lim": r"\lim", "pol": POL}
 _SIGNS = ("=", "+", "-", "/")
-_SMALL_WORDS = ("a", "A", "I")
+_PUNCTUATION = ".,;:?!"
+_ENGLISH_LETTERS = ("a", "A", "I")  # words, unless a sign stands beside them
 _SCRIPT = r"[_^](?:-?\d+|[A-Za-z](?![A-Za-z])|epsilon|\([A-Za-z]?[-+]?\d*\))"
 _ATOM = re.compile(
     rf"(?:{'|'.join(_NAMED)}|d[A-Z](?=/d)|(?<=/)d[txy]|[A-Za-z])(?![A-Za-z\d])"
     rf"|\d+(?:\.\d+)?(?![\de])|{_SCRIPT}|\.\.(?!\.)|[-+*/()|,']"
 )
+
+_ESCAPES = {character: "\\" + character for character in "#$%&_{}"}
+_TEXT_ESCAPES = _ESCAPES | {"\\": r"\textbackslash{}", "|": r"\textbar{}", "[": "{[}"}
+_TEXT_ESCAPES |= {"^": r"\textasciicircum{}", "~": r"\textasciitilde{}", "ß": r"\ss{}"}
+_TEXT_ESCAPES |= {"<": r"\textless{}", ">": r"\textgreater{}"}
+# MathJax knows no text-mode macros, so inside a formula these are set as symbols.
+_MATH_ESCAPES = _ESCAPES | {"\\": r"\backslash ", "^": r"\hat{\ }", "~": r"\sim "}
+_MATH_ESCAPES |= {character: f"{{{character}}}" for character in "<>|"}
 
 
 def _atom(atom: str, before: str) -> str:
@@ -55,10 +65,10 @@ def _formula(word: str) -> str | None:
 
 
 def _trimmed(run: str) -> tuple[str, str, str]:
-    """Part some words from the punctuation and the lone brackets around them."""
-    core, before = run.rstrip(".,;:?!"), ""
+    """Split off punctuation and unmatched brackets: ``(x + y.`` gives ``(``, ``x + y``, ``.``."""
+    core, before = run.rstrip(_PUNCTUATION), ""
     while core.endswith(")") and core.count(")") > core.count("("):
-        core = core[:-1].rstrip(".,;:?!")
+        core = core[:-1].rstrip(_PUNCTUATION)
     while core.startswith("(") and core.count("(") > core.count(")"):
         core, before = core[1:], before + "("
     return before, core, run[len(before) + len(core) :]
@@ -67,31 +77,32 @@ def _trimmed(run: str) -> tuple[str, str, str]:
 def _continues(run: Sequence[str], word: str) -> bool:
     """Whether a word of mathematics belongs to the formula before it."""
     last, text = run[-1], " ".join(run)
-    if last[-1] in ".,;:?!":
+    if last[-1] in _PUNCTUATION:
         return last[-1] in ",;" and text.count("(") > text.count(")")
-    if any(w in _SMALL_WORDS or w.isdigit() for w in (last, word.rstrip(".,;:?!"))):
+    if any(w in _ENGLISH_LETTERS or w.isdigit() for w in (last, word.rstrip(_PUNCTUATION))):
         return last in _SIGNS or word in _SIGNS
     return True
 
 
 def _typeset(run: Sequence[str]) -> list[str | Math]:
+    """Return adjacent words of mathematics as one formula, or as text if they make none."""
     text = " ".join(run)
     before, core, after = _trimmed(text)
     words = core.split(" ")
     letters = [word for word in words if re.search("[A-Za-z]", word) and word not in _OPERATORS]
-    if not letters or core in _SMALL_WORDS or core.count("(") != core.count(")"):
+    if not letters or core in _ENGLISH_LETTERS or core.count("(") != core.count(")"):
         return [text]
     latex = [w if w in _SIGNS else _OPERATORS.get(w) or _formula(w.rstrip(";")) for w in words]
     if None in latex:
         return [text]
-    spelt = (f"{part}{';' * word.endswith(';')}" for part, word in zip(latex, words))
-    return [before, Math(core, " ".join(spelt)), after]
+    parts = (f"{part}{';' * word.endswith(';')}" for part, word in zip(latex, words))
+    return [before, Math(core, " ".join(parts)), after]
 
 
-def _found_in(text: str) -> list[str | Math]:
+def _with_formulas(text: str) -> list[str | Math]:
     runs: list[tuple[bool, list[str]]] = []
     for word in text.split(" "):
-        core = word.rstrip(".,;:?!")
+        core = word.rstrip(_PUNCTUATION)
         is_math = core in _OPERATORS or word in _SIGNS or _formula(core) is not None
         if is_math and runs and runs[-1][0] and _continues(runs[-1][1], word):
             runs[-1][1].append(word)
@@ -108,10 +119,10 @@ def _listed(words: Words) -> Iterable[str | Math]:
 
 
 def parts_of(words: Words) -> list[str | Math]:
-    """Return texts and formulas, with the mathematics in the texts found."""
+    """Return the strings and formulas of a sentence, with those found inside its strings."""
     parts: list[str | Math] = []
     for given in _listed(words):
-        for part in _found_in(given) if isinstance(given, str) else [given]:
+        for part in _with_formulas(given) if isinstance(given, str) else [given]:
             if isinstance(part, str) and parts and isinstance(parts[-1], str):
                 parts[-1] += part
             else:
@@ -125,19 +136,29 @@ def in_text(words: Words) -> str:
 
 
 def in_latex(words: Words) -> str:
-    parts = parts_of(words)
-    return "".join(latex_text(p) if isinstance(p, str) else f"${p.latex}$" for p in parts)
+    table, parts = str.maketrans(_TEXT_ESCAPES), parts_of(words)
+    return "".join(p.translate(table) if isinstance(p, str) else f"${p.latex}$" for p in parts)
 
 
 def in_markdown(words: Words) -> str:
-    parts = parts_of(words)
     return "".join(
-        markdown_text(p) if isinstance(p, str) else f"${markdown_math(p.latex)}$" for p in parts
+        _markdown_text(part) if isinstance(part, str) else f"${markdown_math(part.latex)}$"
+        for part in parts_of(words)
     )
 
 
+def _markdown_text(text: str) -> str:
+    return re.sub(r"([\\`*_\[\]|$#~])", r"\\\1", html.escape(text, quote=False))
+
+
+def markdown_math(latex: str) -> str:
+    """GitHub reads a formula as Markdown first: it drops the backslash of ``\\,``, and pairs _."""
+    latex = latex.replace(r"\,", r"\thinspace ").replace(ROW_GAP, "")
+    return re.sub(r"(?<![A-Za-z0-9])_", " _ ", latex)
+
+
 def in_math(words: Words, columns: int = 10**6) -> list[str]:
-    """Return lines that can stand inside a formula."""
+    """Return a sentence as lines for LaTeX's math mode, in which Sage's ``latex()`` works."""
     lines: list[list[str | Math]] = [[]]
     used = 0
     for part in parts_of(words):
@@ -152,6 +173,11 @@ def in_math(words: Words, columns: int = 10**6) -> list[str]:
                 line.append(word)
             used += size
     return [
-        "".join(latex_text_in_math(p) if isinstance(p, str) else f"{{{p.latex}}}" for p in line)
+        "".join(_text_in_math(p) if isinstance(p, str) else f"{{{p.latex}}}" for p in line)
         for line in lines
     ]
+
+
+def _text_in_math(text: str) -> str:
+    parts = re.split(r"([#$%&_{}\\^~<>|])", text)
+    return "".join(_MATH_ESCAPES.get(part) or rf"\text{{{part}}}" for part in parts if part)

@@ -8,25 +8,29 @@ EXAMPLES::
     'Vector([x_0/(1 - epsilon*x_0)])'
 """
 
+import textwrap
+from collections.abc import Mapping
+from typing import NamedTuple
+
 from sage.misc.latex import latex
 from sage.structure.element import Matrix, Vector
 
 from ..algebra.types import Element, Given
 from ..api.birational_map import BirationalMap, map_equations
-from ..api.compact_map import CompactMap
+from ..api.compact_map import CompactMap, step_of
 from ..api.scheme import Scheme, scheme_equations
 from ..display.blocks import Block, Equations
 from ..display.document import Document, Printable, blocks_of
-from ..display.languages import LANGUAGES
+from ..display.languages import LANGUAGES, Language
 from ..display.letters import Math, Spellings, ring_spellings
 from ..display.line_breaks import LINE, NEW_ROW, typeset_lines, typeset_width
 from ..display.notation import joined, matrix_of, spell
 from ..support.errors import InputError
 from ..support.threads import exclusive
 from .contents import contents, names_in, over_the_rationals
-from .scripts import Script, code_of
 
 TARGETS = (*LANGUAGES, "latex")
+_MOST_SOLVED_TERMS = 2000  # for a longer solution, a program solves the linear system itself
 
 
 @exclusive
@@ -66,11 +70,11 @@ def export(F: Given, target: str) -> str:
     if target == "latex":
         return _typeset(found, ring_spellings(tuple(names_in(found)), ()))
     language = LANGUAGES[target]
-    return code_of(found, language, language.names(names_in(found)))
+    return language.code(found, language.names(names_in(found)))
 
 
 def _typeset_object(item: Printable) -> str:
-    """Leave out the title, which a paper has no use for."""
+    """Typeset a scheme or a map without its title, and anything else as ``latex()`` does."""
     if isinstance(item, Scheme):
         blocks: list[Block] = [scheme_equations(item)]
     elif isinstance(item, BirationalMap):
@@ -105,3 +109,81 @@ def _typeset(found: Given, spellings: Spellings) -> str:
         return _left_aligned([cell(item).latex for item in found])
     first, *others = typeset_lines(spell(found, spellings), LINE - 30)
     return _left_aligned([first, *(rf"\quad {line}" for line in others)])
+
+
+class _Assignment(NamedTuple):
+    name: str
+    value: Given
+    is_symbol: bool = False  # whether later formulas have this name among their symbols
+
+
+class _Image(NamedTuple):
+    """The image under a map: the ``kept`` points, and the solution of B x = r after or before."""
+
+    kept: list[Given]
+    B: Matrix
+    r: Vector
+    direction: int
+
+
+class Script:
+    """A program of comments and assignments, which can be written in each of the languages."""
+
+    def __init__(self) -> None:
+        self._lines: list[str | _Assignment] = []
+
+    def remark(self, words: str) -> None:
+        self._lines += words.splitlines()
+
+    def assign(self, name: str, value: Given) -> None:
+        self._lines.append(_Assignment(name, value))
+
+    def add_compact_map(self, compact: CompactMap) -> None:
+        step, definitions = step_of(compact), compact.definitions()
+        if definitions:
+            self.remark("What a step needs of the known points")
+        self._lines += [_Assignment(str(name), F, True) for name, F in definitions.items()]
+        known = list(step.points.tower.gens())
+        kept = known[step.d :] if step.direction > 0 else known[: -step.d]
+        self.remark("The image of the points under the map")
+        if step.terms_of_solution() <= _MOST_SOLVED_TERMS:
+            first, last = (kept, compact.new_point())[:: step.direction]
+            self.assign("image", first + last)
+        else:
+            self.assign("image", _Image(kept, *compact.system(), step.direction))
+
+    def written_in(self, format: str) -> str:
+        language = LANGUAGES[format]
+        assignments = [line for line in self._lines if isinstance(line, _Assignment)]
+        own = names_in([a.value for a in assignments])
+        names = language.names(own)
+        defined = {a.name for a in assignments if a.is_symbol}
+        lines = _preamble(language, {name: names[name] for name in own if name not in defined})
+        for line in self._lines:
+            if isinstance(line, str):
+                lines.append(language.comment % line)
+                continue
+            target = names[line.name] if line.is_symbol else line.name
+            while not line.is_symbol and target in names.values():  # a parameter may be "energy"
+                target += "0"
+            lines.append(language.assignment % (target, _right_side(line.value, language, names)))
+        return "\n".join(lines) + "\n"
+
+
+def _right_side(value: Given, language: Language, names: Mapping[str, str]) -> str:
+    if not isinstance(value, _Image):
+        return language.code(value, names)
+    kept, B, r = (language.code(part, names) for part in value[:3])
+    return language.concatenation % (kept, language.solution % (B, r))[:: value.direction]
+
+
+def _preamble(language: Language, names: Mapping[str, str]) -> list[str]:
+    """Say which names were changed, and in Python declare the symbols."""
+    changes = ", ".join(f"{new} for {name}" for name, new in names.items() if new != name)
+    words = textwrap.wrap(f"The names here are {changes}.", 90) if changes else []
+    lines = [language.comment % line for line in words]
+    if language.is_python:
+        declared = ", ".join(names.values())
+        lines += ["from sympy import Add, Matrix, Rational, symbols", ""]
+        lines.append(f'{declared} = symbols("{declared}")')
+    return lines

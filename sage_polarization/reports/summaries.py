@@ -30,14 +30,14 @@ from ..display.equations import (
 from ..display.json_text import text_of
 from ..display.languages import LANGUAGES
 from ..display.letters import Math, symbol
-from ..display.maps import MOST_EXPANDED_TERMS, MOST_PRINTED_TERMS, ink, new_point_blocks
+from ..display.maps import MOST_EXPANDED_TERMS, MOST_PRINTED_TERMS, new_point_blocks, printed_length
 from ..display.notation import spell
 from ..support.errors import TooLargeError
 from ..support.saving import saved_as
 from ..support.threads import exclusive
-from .scripts import Script
+from .exports import Script
 
-_MOST_EXPORTED_TERMS = 100_000
+_MOST_CODE_TERMS = 100_000  # in one formula of a program
 
 
 @exclusive
@@ -155,7 +155,7 @@ class Summary(Document):
             forms.insert(0, new_point_blocks(ode, image[-ode.dimension :]))
         if not forms:
             return [Paragraph("The map is too long to print; in Sage, call map().compact().")]
-        return [Paragraph("A step gives the new point"), *min(forms, key=ink)]
+        return [Paragraph("A step gives the new point"), *min(forms, key=printed_length)]
 
     def _script(self) -> Script:
         S, ode, (scheme_terms, H_terms) = self._scheme, self._parts.ode, self._sizes
@@ -164,7 +164,7 @@ class Summary(Document):
             script.remark(block.text())
         script.remark("The equations, each equal to 0")
         script.assign("ode", [ode.in_jets(P) for P in ode.P])
-        if scheme_terms <= _MOST_EXPORTED_TERMS:
+        if scheme_terms <= _MOST_CODE_TERMS:
             script.remark("The scheme, each residual equal to 0")
             script.assign("residuals", S.equations())
         else:
@@ -172,15 +172,13 @@ class Summary(Document):
         if image := self._components(MOST_EXPANDED_TERMS):
             script.remark("The image of the points under the map")
             script.assign("image", image)
-        elif (
-            self._compact and step_of(self._compact).terms_of_definitions() <= _MOST_EXPORTED_TERMS
-        ):
+        elif self._compact and step_of(self._compact).terms_of_definitions() <= _MOST_CODE_TERMS:
             script.add_compact_map(self._compact)
         else:
             script.remark("The map is too long to write; in Sage, call map().compact().")
         if self._parts.H:
             script.remark("The conserved quantity H, and the energy E of the equations")
-            if H_terms <= _MOST_EXPORTED_TERMS:
+            if H_terms <= _MOST_CODE_TERMS:
                 script.assign("conserved", S.conserved_quantity())
             else:
                 script.remark(_too_long("H", H_terms, "conserved_quantity"))
@@ -192,6 +190,7 @@ class Summary(Document):
     def _data(self) -> dict[str, Data]:
         S, (scheme_terms, H_terms) = self._scheme, self._sizes
         shown, has_H = scheme_terms <= MOST_PRINTED_TERMS, self._parts.H is not None
+        shows_H = has_H and H_terms <= MOST_PRINTED_TERMS
         image = self._components(MOST_PRINTED_TERMS)
         return {
             "kind": "scheme",
@@ -199,9 +198,7 @@ class Summary(Document):
             "equations": [text_of(r) for r in S.equations()] if shown else None,
             "map": image and list(map(text_of, image)),
             "compact_map": self._compact and compact_data(self._compact),
-            "conserved_quantity": (
-                text_of(S.conserved_quantity()) if has_H and H_terms <= MOST_PRINTED_TERMS else None
-            ),
+            "conserved_quantity": text_of(S.conserved_quantity()) if shows_H else None,
             "energy": text_of(S.energy()) if has_H else None,
             "verdicts": data_of(self._report),
         }

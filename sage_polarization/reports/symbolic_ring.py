@@ -62,7 +62,7 @@ def _symbols(names: list[str]) -> dict[str, Element]:
     symbols = {}
     for name, legal in renamed(names, lambda name: not keyword.iskeyword(name)).items():
         symbols[name] = x = SR.symbol(legal)
-        # Sage would typeset x1_0 with the 1 on the line. A user's own choice stays.
+        # Sage would typeset x1_0 as x1_{0}, not x_{1,0}. A LaTeX name set by the user is kept.
         ours = symbol(name).latex
         if "," in ours and latex(x).strip("{}") == latex_variable_name(legal).strip("{}"):
             SR.symbol(legal, latex_name=ours)
@@ -92,7 +92,7 @@ def _formula(F: Element, symbols: Mapping[str, Element]) -> Element:
 
 
 def _compact(compact: CompactMap) -> Vector:
-    """The definitions take the place of the symbols, and nothing is multiplied out."""
+    """Put the definitions in place of a compact map's symbols, and multiply nothing out."""
     step, point = step_of(compact), compact.new_point()
     symbols = _symbols(list(step.points.index))
     known = [symbols[name] for name in step.points.variables]

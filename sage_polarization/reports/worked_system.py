@@ -1,4 +1,4 @@
-"""A system in two variables, on which the objects that users get are checked against each other."""
+"""The example of each order in the tables: a system whose results are tested on one step."""
 
 from collections.abc import Callable, Sequence
 from functools import cached_property
@@ -20,20 +20,25 @@ from ..display.notation import joined, spell
 from ..proofs.claims import CLAIMS
 from ..proofs.verdict import PROVED, UNDECIDED
 from ..support.errors import SelfCheckError
-from .table_text import H_EPSILON
+from .table_formulas import H_EPSILON
 
-EXPANDED_UP_TO = 6
+_EXPANDED_UP_TO = 6  # the highest order whose map and H are multiplied out
 _LONGEST_NUMBER = 60
 Result = TypeVar("Result")
 
 _AVERAGE = Math("s_i_j = pol_m(x^i*y^j)", f"s_{{i,j}} = {POL}_m (x^i y^j)")
 _KNOWN = Math("(x_0, y_0), ..., (x_(m-1), y_(m-1))", r"(x_0, y_0), \dots, (x_{m-1}, y_{m-1})")
 _HAT = Math("(x_hat, y_hat)", r"(\hat{x}, \hat{y})")
-_START = Math("(x_j, y_j) = ((j+1)/2, (1-j)/3)", "(x_j, y_j) = ((j+1)/2, (1-j)/3)")
+_START = plain("(x_j, y_j) = ((j+1)/2, (1-j)/3)")
 
 
 class WorkedSystem:
-    """A result that the independent check withholds fails the system, and is None."""
+    """
+    A system of order m in two variables, with its ``blocks``, JSON ``data`` and ``results``.
+
+    A result that the independent check disagrees with is *withheld*: it becomes None, the
+    objection is recorded, and the system fails.
+    """
 
     def __init__(self, m: int) -> None:
         x, y = polynomial_ring(QQ, ["x", "y"]).gens()
@@ -41,26 +46,38 @@ class WorkedSystem:
         K = [[0, 2], [-2, 0]] if m % 2 else [[2, 1], [1, 1]]
         S = self.scheme = discretize(potential=U, K=K, order=m)
         self._ode = discretization_of(S).ode
-        self.m, self.expanded, self.epsilon = m, m <= EXPANDED_UP_TO, QQ((1, 3))
+        self.m, self.expanded, self.epsilon = m, m <= _EXPANDED_UP_TO, QQ((1, 3))
         self.start = [(QQ((j + 1, 2)), QQ((1 - j, 3))) for j in range(m)]
         self.objections: list[str] = []
         report = self._unless_withheld(S.verify)
-        self.verdicts = {c: UNDECIDED if report is None else report[c].status for c in CLAIMS}
-        self.checks = {
-            words: bool(self._unless_withheld(check)) for words, check in self._checks().items()
-        }
-        # All is worked out here, so that whatever is withheld has failed before a word is printed.
-        self.sizes = self._unless_withheld(self._sizes) if self.expanded else None
-        self._data = {
+        verdicts = {c: UNDECIDED if report is None else report[c].status for c in CLAIMS}
+        checks = {words: bool(self._unless_withheld(f)) for words, f in self._comparisons().items()}
+        sizes = self._unless_withheld(self._sizes) if self.expanded else None
+        self.data: dict[str, Data] = {
             **(self._unless_withheld(lambda: equation_data(self._ode)) or {}),
             "compact_map": self._unless_withheld(lambda: compact_data(S.map().compact())),
             "next_point": self._unless_withheld(lambda: list(map(str, self._orbit[m]))),
             "conserved_quantity": self._unless_withheld(lambda: str(self._H)),
+            "expanded": self.expanded,
+            "terms": sizes,
+            "epsilon": str(self.epsilon),
+            "points": [list(map(str, point)) for point in self.start],
+            "checks": checks,
+            "objections": self.objections,
+            "verdicts": verdicts,
         }
         self.blocks: list[Block] = []
         for part in self._system_blocks, self._map_blocks, self._step_blocks:
             self.blocks += self._unless_withheld(part) or []
-        self.blocks += self._failure_blocks()
+        # The outcome comes last, since the data and the blocks may themselves meet objections.
+        passed = {**checks, "the independent check agrees": not self.objections}
+        self.results = {c: "passed" if ok else "FAILED" for c, ok in passed.items()}
+        self.results |= {f"{claim}, for this system": status for claim, status in verdicts.items()}
+        failures = [(r, check) for check, r in self.results.items() if r not in ("passed", PROVED)]
+        self.holds = not failures
+        if failures:
+            self.blocks.append(Grid(("result", "check"), failures))
+        self.blocks += [Paragraph(text[0].upper() + text[1:]) for text in self.objections]
 
     def _unless_withheld(self, work: Callable[[], Result]) -> Result | None:
         try:
@@ -78,14 +95,12 @@ class WorkedSystem:
     def _H(self) -> Scalar:
         return self.scheme.conserved_quantity_at(self._orbit[:-1], self.epsilon)
 
-    def _checks(self) -> dict[str, Callable[[], bool]]:
+    def _comparisons(self) -> dict[str, Callable[[], bool]]:
         S, Psi, epsilon = self.scheme, self.scheme.map(), self.epsilon
-
-        def returns() -> bool:
-            return list(map(tuple, Psi.inverse()(self._orbit[1:-1], epsilon))) == self.start
-
         evaluated = {
-            "a step and then an inverse step return to the start": returns,
+            "a step and then an inverse step return to the start": lambda: (
+                list(map(tuple, Psi.inverse()(self._orbit[1:-1], epsilon))) == self.start
+            ),
             "H has the same value after a step": lambda: (
                 S.conserved_quantity_at(self._orbit[1:], epsilon) == self._H
             ),
@@ -115,37 +130,19 @@ class WorkedSystem:
         values = [self._at(top, points) / self._at(bottom, points) for top, bottom in parts]
         return list(zip(values[::2], values[1::2]))
 
-    def results(self) -> dict[str, str]:
-        """Return the outcome of each check and each claim."""
-        checks = {check: "passed" if holds else "FAILED" for check, holds in self.checks.items()}
-        claims = {f"{claim}, for this system": status for claim, status in self.verdicts.items()}
-        independent = "FAILED" if self.objections else "passed"
-        return {**checks, "the independent check agrees": independent, **claims}
-
-    def _failures(self) -> list[tuple[str, str]]:
-        return [(r, check) for check, r in self.results().items() if r not in ("passed", PROVED)]
-
-    def holds(self) -> bool:
-        return not self._failures()
-
-    def outcome(self) -> str:
-        return "passed" if self.holds() else "FAILED"
-
     def _sizes(self) -> dict[str, list[list[int]]]:
+        """Count the terms above and below the bar in the new point of the map and its inverse."""
+
         def sizes(point: Sequence[RationalFunction]) -> list[list[int]]:
             return [[p.number_of_terms() for p in (c.numerator(), c.denominator())] for c in point]
 
         Psi = self.scheme.map()
-        return {
-            "map": sizes(Psi.components()[-2:]),
-            "inverse": sizes(Psi.inverse().components()[:2]),
-        }
+        forward, backward = Psi.components()[-2:], Psi.inverse().components()[:2]
+        return {"map": sizes(forward), "inverse": sizes(backward)}
 
     def _system_blocks(self) -> list[Block]:
-        return [
-            Paragraph("The worked system is"),
-            in_pairs([*ode_block(self._ode).rows, *structure_rows(self._ode)]),
-        ]
+        rows = [*ode_block(self._ode).rows, *structure_rows(self._ode)]
+        return [Paragraph("The worked system is"), in_pairs(rows)]
 
     def _map_blocks(self) -> list[Block]:
         compact = self.scheme.map().compact()
@@ -161,26 +158,10 @@ class WorkedSystem:
         x, y, H = (joined([name, plain(value.text)], " = ") for name, value in zip(names, values))
         return [Paragraph(["Trial step: ", x, ", ", y, ", ", H, "."])]
 
-    def _failure_blocks(self) -> list[Block]:
-        failures = [Grid(("result", "check"), self._failures())] if self._failures() else []
-        return [*failures, *(Paragraph(text[0].upper() + text[1:]) for text in self.objections)]
-
-    def data(self) -> dict[str, Data]:
-        return {
-            **self._data,
-            "expanded": self.expanded,
-            "terms": self.sizes,
-            "epsilon": str(self.epsilon),
-            "points": [list(map(str, point)) for point in self.start],
-            "checks": self.checks,
-            "objections": self.objections,
-            "verdicts": self.verdicts,
-        }
-
 
 def introduction_blocks(systems: Sequence[WorkedSystem]) -> list[Block]:
     """Say once how the worked systems are checked and shown, with the outcomes side by side."""
-    results = [system.results() for system in systems]
+    results = [system.results for system in systems]
     rows = [[check, *(r.get(check, "-") for r in results)] for check in max(results, key=len)]
     checked: list[str | Math] = [
         "Each order has a system in two variables, on which the package's results are checked "
@@ -189,7 +170,7 @@ def introduction_blocks(systems: Sequence[WorkedSystem]) -> list[Block]:
         *(", and starts from the points ", _START, " for j = 0..m-1."),
     ]
     if not all(system.expanded for system in systems):
-        checked.append(f" Above order {EXPANDED_UP_TO} the map is evaluated, not expanded.")
+        checked.append(f" Above order {_EXPANDED_UP_TO} the map is evaluated, not expanded.")
     shown: list[str | Math] = [
         *("Each order below has the parts of ", H_EPSILON, " written out, and then its system. "),
         *("The maps are shown in the symmetric functions ", _AVERAGE, " of the known points "),

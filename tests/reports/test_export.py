@@ -137,7 +137,7 @@ def ran(program, target):
 @pytest.mark.parametrize("target", LANGUAGES)
 @pytest.mark.parametrize("most_terms", [0, 2000])
 def test_the_program_of_a_compact_map_makes_a_step(target, most_terms, monkeypatch):
-    monkeypatch.setattr("sage_polarization.reports.scripts._MOST_SOLVED_TERMS", most_terms)
+    monkeypatch.setattr("sage_polarization.reports.exports._MOST_SOLVED_TERMS", most_terms)
     program = export(scheme("order 3").map().compact(), target)
     assert ("olve" in program) == (most_terms == 0)
     name, (x, y) = "{}{}" if target == "mathematica" else "{}_{}", QQ["x, y"].gens()
