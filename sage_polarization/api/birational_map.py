@@ -22,14 +22,15 @@ from ..display.document import Printable
 from ..display.maps import MOST_EXPANDED_TERMS, expanded_blocks, map_title
 from ..maps.expanded import ExpandedMap
 from ..maps.orbit import exact_orbit
-from ..ode.plain_data import restored, saved, scheme_key
+from ..ode.plain_data import scheme_key
 from ..polarization.difference_equation import DifferenceEquation
+from ..polarization.discretization import Discretization
 from ..selfcheck.scheme import SchemeCheck
 from ..support.errors import InputError
 from ..support.numbers import rational, whole_number
 from ..support.saving import saved_as
 from ..support.threads import exclusive
-from .compact_map import CompactMap
+from .compact_map import CompactMap, step_of
 
 _SCALED_TERMS = 2000
 
@@ -48,10 +49,26 @@ class BirationalMap(Printable):
           x_0 |--> x_0/(1 - epsilon*x_0)
     """
 
-    def __init__(self, equation: DifferenceEquation, direction: int, check: SchemeCheck) -> None:
-        self._equation, self._direction, self._check = equation, direction, check
-        self._expanded = ExpandedMap(equation, direction)
-        self._inverse: BirationalMap | None = None
+    def __init__(self, parts: Discretization, direction: int = 1) -> None:
+        self._parts, self._direction = parts, direction
+
+    @property
+    def _equation(self) -> DifferenceEquation:
+        return self._parts.equation
+
+    @cached_property
+    def _check(self) -> SchemeCheck:
+        return SchemeCheck(self._equation)
+
+    @cached_property
+    def _expanded(self) -> ExpandedMap:
+        return ExpandedMap(self._equation, self._direction)
+
+    @cached_property
+    def _inverse(self) -> "BirationalMap":
+        inverse = BirationalMap(self._parts, -self._direction)
+        inverse._inverse, inverse._check = self, self._check
+        return inverse
 
     @exclusive
     def __call__(self, points: Given, epsilon: Given) -> list[Vector]:
@@ -83,9 +100,6 @@ class BirationalMap(Printable):
             sage: Psi.inverse().inverse() == Psi
             True
         """
-        if self._inverse is None:
-            self._inverse = BirationalMap(self._equation, -self._direction, self._check)
-            self._inverse._inverse = self
         return self._inverse
 
     @exclusive
@@ -233,7 +247,9 @@ class BirationalMap(Printable):
 
     @cached_property
     def _compact(self) -> CompactMap:
-        return CompactMap(self, self._equation, self._direction, self._check)
+        compact = CompactMap(self)
+        step_of(compact)  # one that is too large is refused now, and not on first use
+        return compact
 
     def _blocks(self) -> list[Block]:
         title = map_title(self._equation.ode, self._direction)
@@ -254,13 +270,11 @@ class BirationalMap(Printable):
 
     @exclusive
     def __reduce__(self) -> tuple[Data, ...]:
-        return saved_as("restore_map", saved(self._equation.ode), self._direction)
+        return saved_as("restore_map", self._parts.saved(), self._direction)
 
 
-@exclusive
 def restore_map(data: Data, direction: int) -> BirationalMap:
-    equation = DifferenceEquation(restored(data))
-    return BirationalMap(equation, direction, SchemeCheck(equation))
+    return BirationalMap(Discretization(data), direction)
 
 
 def map_equations(Psi: BirationalMap) -> list[Block]:

@@ -25,9 +25,7 @@ from ..display.document import Printable, data_of
 from ..display.json_text import text_of
 from ..display.maps import MOST_PRINTED_TERMS, compact_blocks, map_title
 from ..polarization.compact_step import CompactStep
-from ..polarization.difference_equation import DifferenceEquation
 from ..selfcheck.compact_map import CompactCheck
-from ..selfcheck.scheme import SchemeCheck
 from ..support.limits import require_room
 from ..support.saving import saved_as
 from ..support.threads import exclusive
@@ -49,11 +47,19 @@ class CompactMap(Printable):
         True
     """
 
-    def __init__(
-        self, Psi: Printable, equation: DifferenceEquation, direction: int, check: SchemeCheck
-    ) -> None:
-        self._Psi, self._step = Psi, CompactStep(equation, direction)
-        self._map_check, self._check = check, CompactCheck(check, self._step)
+    def __init__(self, Psi: Printable) -> None:
+        self._Psi = Psi
+
+    @cached_property
+    def _check(self) -> CompactCheck:
+        return CompactCheck(
+            self._Psi._check, CompactStep(self._Psi._equation, self._Psi._direction)
+        )
+
+    @property
+    def _step(self) -> CompactStep:
+        """It comes through the check, which has compared its linear system with the scheme."""
+        return self._check.step
 
     @exclusive
     def system(self) -> tuple[Matrix, Vector]:
@@ -118,7 +124,7 @@ class CompactMap(Printable):
         known = [(flat.gen(name), flat.ring.one()) for name in flat.variables]
         image = known[step.d :] + new if step.direction > 0 else new + known[: -step.d]
         components = flat.reduced_fractions(image)
-        self._map_check.components(components, step.direction)
+        self._Psi._check.components(components, step.direction)
         return components
 
     @cached_property
@@ -155,12 +161,7 @@ class CompactMap(Printable):
 
     @exclusive
     def __reduce__(self) -> tuple[Data, ...]:
-        return saved_as("restore_compact_map", self._Psi)
-
-
-@exclusive
-def restore_compact_map(Psi: Printable) -> CompactMap:
-    return Psi.compact()
+        return saved_as("CompactMap", self._Psi)
 
 
 def step_of(compact: CompactMap) -> CompactStep:

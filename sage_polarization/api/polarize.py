@@ -19,7 +19,7 @@ from ..reading.objects import is_polynomial
 from ..support.errors import InputError
 from ..support.limits import require_room
 from ..support.numbers import as_list, whole_number
-from ..support.threads import exclusive
+from ..support.threads import exclusive, require_main_thread_for
 
 
 @exclusive
@@ -50,6 +50,7 @@ def polarize(F: Given, n: Given, variables: Given = None) -> Polynomial:
         raise InputError(f"the number of points may be at most {HIGHEST_ORDER + 2}, not {slots}")
     if (components := as_list(F)) is not None:
         return [polarize(component, slots, variables) for component in components]
+    require_main_thread_for(F)
     if variables is not None or not (is_polynomial(F) and F.base_ring().is_exact()):
         F = read_polynomial(F, variables)
     if F.degree() > slots:

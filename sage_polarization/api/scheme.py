@@ -53,7 +53,7 @@ from ..maps.points import read_window
 from ..numerics.initial_data import with_plain_names
 from ..ode.casimirs import casimirs
 from ..ode.equation import Equation
-from ..ode.plain_data import quantity_key, restored, saved, scheme_key
+from ..ode.plain_data import quantity_key, scheme_key
 from ..ode.vector_field import vector_field
 from ..polarization.discretization import Discretization
 from ..polarization.modified_equation import ModifiedEquation
@@ -92,11 +92,19 @@ class Scheme(Printable):
         True
     """
 
-    def __init__(self, ode: Equation, check: SchemeCheck | None = None) -> None:
-        self._ode, self._parts = ode, Discretization(ode)
-        self._check = check or SchemeCheck(self._parts.equation)
-        self._map = BirationalMap(self._parts.equation, 1, self._check)
+    def __init__(self, ode: Equation | Data) -> None:
+        self._parts = Discretization(ode)
+        self._map = BirationalMap(self._parts)
 
+    @property
+    def _ode(self) -> Equation:
+        return self._parts.ode
+
+    @property
+    def _check(self) -> SchemeCheck:
+        return self._map._check
+
+    @exclusive
     def order(self) -> int:
         r"""
         Return the order `m` of the equation: the greatest of :meth:`orders`.
@@ -109,6 +117,7 @@ class Scheme(Printable):
         """
         return self._ode.order
 
+    @exclusive
     def orders(self) -> tuple[int, ...]:
         r"""
         Return the order of each variable: its highest derivative in the equations.
@@ -121,6 +130,7 @@ class Scheme(Printable):
         """
         return self._ode.orders
 
+    @exclusive
     def span(self) -> int:
         r"""
         Return the span `n`: the scheme ties `n+1` points, and a step starts from `n`.
@@ -136,6 +146,7 @@ class Scheme(Printable):
         """
         return self._ode.span
 
+    @exclusive
     def dimension(self) -> int:
         r"""
         Return the number `d` of variables.
@@ -474,7 +485,8 @@ class Scheme(Printable):
         try:
             # A step with symbols in it could take far longer than the proofs.
             values = [self._check.numbers[name] for name in self._ode.parameters]
-            in_numbers = Scheme(self._ode.at(values), self._check) if values else self
+            in_numbers = Scheme(self._ode.at(values)) if values else self
+            in_numbers._map._check = self._check
             self._check.try_out(in_numbers, self._parts.H is not None)
             if self._claims.is_small:  # the proofs expand these, and each method checks its result
                 self.equations()
@@ -871,12 +883,7 @@ class Scheme(Printable):
 
     @exclusive
     def __reduce__(self) -> tuple[Data, ...]:
-        return saved_as("restore_scheme", saved(self._ode))
-
-
-@exclusive
-def restore_scheme(data: Data) -> Scheme:
-    return Scheme(restored(data))
+        return saved_as("Scheme", self._parts.saved())
 
 
 def discretization_of(S: Given) -> Discretization:

@@ -250,7 +250,6 @@ class Trajectory(Printable):
         return saved_as("restore_trajectory", *self._record.saved())
 
 
-@exclusive
 def restore_trajectory(*data: Data) -> Trajectory:
     from ..numerics.record import restored_record
 

@@ -4,7 +4,7 @@ from functools import cached_property
 
 from sage.rings.rational_field import QQ
 
-from ..algebra.types import Data, Given, Polynomial, RationalFunction
+from ..algebra.types import Data, Given, Polynomial, RationalFunction, Scalar
 from ..api.subject import subject_of
 from ..display.blocks import Block
 from ..display.document import Document
@@ -54,8 +54,7 @@ def explore(
     if depth is not None:
         require_one_parameter(S)
         depth = whole_number(depth, "depth", 1)
-    request = Request(top, whole_number(seed, "the seed"), step_size(epsilon), depth)
-    return Exploration(S, request, progress)
+    return Exploration(S, top, whole_number(seed, "the seed"), progress, step_size(epsilon), depth)
 
 
 @exclusive
@@ -63,7 +62,7 @@ def restore_exploration(
     S: Given, degree: int, seed: int, epsilon: str | None, depth: int | None, saved: Data = None
 ) -> "Exploration":
     """Files of formats 1 and 2 hold no ``saved`` results, so for them the search runs again."""
-    return Exploration(S, Request(degree, seed, epsilon and QQ(epsilon), depth), None, saved)
+    return Exploration(S, degree, seed, None, epsilon and QQ(epsilon), depth, saved)
 
 
 class Exploration(Document):
@@ -80,15 +79,22 @@ class Exploration(Document):
     """
 
     def __init__(
-        self, S: Given, request: Request, progress: bool | None, saved: Data = None
+        self,
+        S: Given,
+        degree: int,
+        seed: int,
+        progress: bool | None,
+        epsilon: Scalar | None = None,
+        depth: int | None = None,
+        saved: Data = None,
     ) -> None:
-        self._subject, self._request, self._saved = subject_of(S), request, saved
+        self._given, self._request, self._saved = S, Request(degree, seed, epsilon, depth), saved
         if saved is None:
-            self._found = survey(S, request, progress)
+            self._found = survey(S, self._request, progress)
 
     @cached_property
     def _found(self) -> Survey:
-        """Saved results become formulas on first use; a pool of processes may never need them."""
+        """Saved results become formulas on first use, so that loading computes nothing."""
         return Survey.restored(self._saved)
 
     @exclusive
@@ -190,14 +196,14 @@ class Exploration(Document):
 
     def _key(self) -> tuple[Data, ...]:
         degree, seed, epsilon, depth = self._request
-        return self._subject.given, degree, seed, None if epsilon is None else str(epsilon), depth
+        return self._given, degree, seed, None if epsilon is None else str(epsilon), depth
 
     @exclusive
     def __reduce__(self) -> tuple[Data, ...]:
         return saved_as("restore_exploration", *self._key(), self._saved or self._found.saved())
 
     def _blocks(self) -> list[Block]:
-        return Page(self._subject, self._request, self._found).blocks()
+        return Page(subject_of(self._given), self._request, self._found).blocks()
 
     def _data(self) -> dict[str, Data]:
-        return Page(self._subject, self._request, self._found).data()
+        return Page(subject_of(self._given), self._request, self._found).data()

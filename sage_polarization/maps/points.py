@@ -16,6 +16,7 @@ from ..algebra.rings import FlatRing, rational_functions
 from ..algebra.types import Element, Given, Point, Ring, Vector
 from ..support.errors import InputError
 from ..support.numbers import as_list, is_float, rational
+from ..support.threads import require_main_thread_for
 from .map import Map
 
 
@@ -70,6 +71,7 @@ def _is_literal(value: Given) -> bool:
 def _element(value: Given) -> Element:
     if isinstance(value, Expression) and value.is_numeric():
         value = value.pyobject()
+    require_main_thread_for(value)
     if is_float(value):
         return value
     if (number := rational(value)) is not None:

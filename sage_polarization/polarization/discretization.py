@@ -2,16 +2,35 @@
 
 from functools import cached_property
 
+from ..algebra.types import Data
 from ..ode.equation import Equation
+from ..ode.plain_data import restored, saved
 from ..support.errors import NotApplicableError
 from .conserved_quantity import ConservedQuantity, SingularQuantity
 from .difference_equation import DifferenceEquation
 
 
 class Discretization:
-    def __init__(self, ode: Equation) -> None:
-        self.ode = ode
-        self.equation = DifferenceEquation(ode)
+    """
+    ``source`` is an equation, or a saved one as plain data.
+
+    A pool of processes loads its results in a helper thread, while the main thread may be using
+    Singular. So loading must compute nothing, and a saved equation is rebuilt on first use.
+    """
+
+    def __init__(self, source: Equation | Data) -> None:
+        self._source = source
+
+    @cached_property
+    def ode(self) -> Equation:
+        return self._source if isinstance(self._source, Equation) else restored(self._source)
+
+    def saved(self) -> Data:
+        return saved(self._source) if isinstance(self._source, Equation) else self._source
+
+    @cached_property
+    def equation(self) -> DifferenceEquation:
+        return DifferenceEquation(self.ode)
 
     @cached_property
     def H(self) -> ConservedQuantity | None:

@@ -39,8 +39,17 @@ class Verdict(Printable):
         False
     """
 
-    def __init__(self, status: str, method: str, evidence: Mapping[str, Element]) -> None:
-        self._status, self._method, self._evidence = status, method, dict(evidence)
+    def __init__(
+        self, status: str, method: str, evidence: Mapping[str, Element], saved: Data = None
+    ) -> None:
+        self._status, self._method, self._saved_evidence = status, method, saved
+        if saved is None:
+            self._evidence = dict(evidence)
+
+    @cached_property
+    def _evidence(self) -> dict[str, Element]:
+        """Saved evidence becomes formulas on first use, so that loading computes nothing."""
+        return decode(self._saved_evidence)
 
     @property
     def status(self) -> str:
@@ -69,6 +78,7 @@ class Verdict(Printable):
         return self._method
 
     @property
+    @exclusive
     def evidence(self) -> dict[str, Element]:
         r"""
         The certificate or the counterexample, as a dictionary.
@@ -92,7 +102,7 @@ class Verdict(Printable):
 
     @cached_property
     def _saved(self) -> tuple[Data, ...]:
-        return FORMAT, self._status, self._method, encode(self._evidence)
+        return FORMAT, self._status, self._method, self._saved_evidence or encode(self._evidence)
 
     @exclusive
     def __eq__(self, other: object) -> bool:
@@ -106,10 +116,9 @@ class Verdict(Printable):
         return saved_as("restore_verdict", *self._saved)
 
 
-@exclusive
 def restore_verdict(number: int, status: str, method: str, evidence: Data) -> Verdict:
     require_format(number)
-    return Verdict(status, method, decode(evidence))
+    return Verdict(status, method, {}, evidence)
 
 
 def judge(method: str, remainders: Mapping[str, Element], **evidence: Data) -> Verdict:
@@ -201,7 +210,6 @@ class Report(Printable, Mapping[str, Verdict]):
         return saved_as("restore_report", FORMAT, self._verdicts)
 
 
-@exclusive
 def restore_report(number: int, verdicts: dict[str, Verdict]) -> Report:
     require_format(number)
     return Report(verdicts)

@@ -32,6 +32,7 @@ from ..display.languages import LANGUAGES
 from ..display.letters import Math, symbol
 from ..display.maps import MOST_EXPANDED_TERMS, MOST_PRINTED_TERMS, new_point_blocks, printed_length
 from ..display.notation import spell
+from ..proofs.verdict import Report
 from ..support.errors import TooLargeError
 from ..support.saving import saved_as
 from ..support.threads import exclusive
@@ -56,7 +57,9 @@ def summary(S: Scheme) -> "Summary":
         H_{\epsilon} &= \frac{x_{0} x_{1} - 2 x_{0} x_{2} + x_{1} x_{2}}{\epsilon^{2}} \\
         ...
     """
-    return Summary(S)
+    page = Summary(S)
+    bool(page)  # decides the claims now; a page that is loaded does so on first use
+    return page
 
 
 class Summary(Document):
@@ -74,8 +77,13 @@ class Summary(Document):
     formats = (*FORMATS, *LANGUAGES)
 
     def __init__(self, S: Scheme) -> None:
-        self._scheme, self._parts, self._report = S, discretization_of(S), S.verify()
+        self._scheme, self._parts = S, discretization_of(S)
 
+    @cached_property
+    def _report(self) -> Report:
+        return self._scheme.verify()
+
+    @exclusive
     def __bool__(self) -> bool:
         return bool(self._report)
 
@@ -83,7 +91,7 @@ class Summary(Document):
         return (self._scheme,)
 
     def __reduce__(self) -> tuple[Data, ...]:
-        return saved_as("summary", *self._key())
+        return saved_as("Summary", *self._key())
 
     @exclusive
     def render(self, format: str = "text") -> str:

@@ -23,7 +23,7 @@ from ..algebra.types import Element, Given
 from ..api.compact_map import CompactMap, step_of
 from ..display.languages import renamed
 from ..display.letters import symbol
-from ..support.threads import exclusive
+from ..support.threads import exclusive, require_main_thread_for
 from .contents import contents, is_algebraic, names_in
 
 
@@ -83,6 +83,7 @@ def _converted(found: Given, symbols: Mapping[str, Element]) -> Given:
 
 def _formula(F: Element, symbols: Mapping[str, Element]) -> Element:
     """Build the expression term by term; nothing is computed over QQ(epsilon)."""
+    require_main_thread_for(F)
     if isinstance(F, FractionFieldElement):
         return _formula(F.numerator(), symbols) / _formula(F.denominator(), symbols)
     if not is_algebraic(F):

@@ -8,7 +8,8 @@ EXAMPLES::
     True
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from functools import cached_property
 
 from ..algebra.types import Data, Given
 from ..display.blocks import Block, Cell, Equations, Grid, Heading, Paragraph
@@ -54,7 +55,9 @@ def verification_table(orders: Given = range(1, 7)) -> "VerificationTable":
     ]
     if not chosen:
         raise InputError("give at least one order, as in verification_table(range(1, 7))")
-    return VerificationTable(list(dict.fromkeys(chosen)))
+    table = VerificationTable(tuple(dict.fromkeys(chosen)))
+    bool(table)  # proves all now; a table that is loaded does so on first use
+    return table
 
 
 class _Order:
@@ -100,17 +103,22 @@ class VerificationTable(Document):
         "<x, K^-1 x'>"
     """
 
-    def __init__(self, orders: list[int]) -> None:
-        self._orders = [_Order(m) for m in orders]
+    def __init__(self, orders: Sequence[int]) -> None:
+        self._numbers = tuple(orders)
 
+    @cached_property
+    def _orders(self) -> list[_Order]:
+        return [_Order(m) for m in self._numbers]
+
+    @exclusive
     def __bool__(self) -> bool:
         return all(all(order.report.values()) and order.worked.holds for order in self._orders)
 
     def _key(self) -> tuple[Data, ...]:
-        return (tuple(order.m for order in self._orders),)
+        return (self._numbers,)
 
     def __reduce__(self) -> tuple[Data, ...]:
-        return saved_as("verification_table", *self._key())
+        return saved_as("VerificationTable", *self._key())
 
     def _blocks(self) -> list[Block]:
         orders = self._orders

@@ -22,7 +22,7 @@ class CompactCheck:
             group = {a: name for a, name in step.averages.items() if step.slots(a) == slots}
             placements = Placements([x[j] for j in slots], epsilon, check.numbers)
             values.update(zip(group.values(), placements.pol([{a.monomial: 1} for a in group])))
-        self.numbers = Numbers(p, values)
+        self.step, self.numbers = step, Numbers(p, values)
 
         self._check, self._known, self._direction = check, x, step.direction
 

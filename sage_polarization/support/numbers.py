@@ -14,6 +14,7 @@ from sage.rings.real_mpfr import RealField, RealLiteral, RealNumber
 from sage.structure.element import Matrix, Vector
 
 from .errors import InputError
+from .threads import require_main_thread_for
 
 MOST_DIGITS = 10_000
 
@@ -71,6 +72,7 @@ def real_number(value: Any, name: str, bits: int = 53) -> Any:
     """Return a real number as a rational: itself, or one that agrees to well over ``bits``."""
     if (number := rational(value)) is not None:
         return number
+    require_main_thread_for(value)
     try:
         if isinstance(value, str):
             raise TypeError

@@ -19,22 +19,23 @@ FORMAT = 3
 _PACKAGE = __name__.partition(".")[0]
 # Each name that a saved file may hold, and the module that defines it.
 _HOMES = {
-    "restore_scheme": "api.scheme",
+    "Scheme": "api.scheme",
+    "CompactMap": "api.compact_map",
+    "Summary": "reports.summaries",
+    "VerificationTable": "reports.tables",
     "restore_map": "api.birational_map",
-    "restore_compact_map": "api.compact_map",
     "restore_trajectory": "api.trajectory",
     "restore_verdict": "proofs.verdict",
     "restore_report": "proofs.verdict",
     "restore_growth": "discovery.degrees.growth",
     "restore_special_values": "discovery.degrees.special_values",
     "restore_exploration": "discovery.exploration",
-    "summary": "reports.summaries",
-    "verification_table": "reports.tables",
     "Orbit": "maps.orbit",
     "Trajectory": "api.trajectory",
     "IncompleteSearchWarning": "discovery.integrals.search",
 }
-# Files of formats 1 and 2 look for those names, and for the public ones, in these modules.
+_FORMER_NAMES = {"restore_scheme": "Scheme", "restore_compact_map": "CompactMap"}
+# Files of formats 1 and 2 look for these names, and for public ones, in the following modules.
 _FORMER_MODULES = (
     *("errors", "summaries", "tables", "paper", "paper.birational_map", "discovery.special"),
     *("scheme", "scheme.whole", "scheme.birational_map", "scheme.compact_map", "scheme.trajectory"),
@@ -64,6 +65,7 @@ def require_format(number: int) -> None:
 def _find(name: str) -> Any:
     if name.startswith("_"):  # Python probes modules for attributes such as __path__
         raise AttributeError(name)
+    name = _FORMER_NAMES.get(name, name)
     return getattr(import_module(f".{_HOMES.get(name, '')}", _PACKAGE), name)
 
 

@@ -15,9 +15,29 @@ from functools import partial, wraps
 from typing import ParamSpec, TypeVar
 
 from sage.misc.sageinspect import sage_getargspec
+from sage.rings import abc
+from sage.rings.finite_rings.finite_field_prime_modn import FiniteField_prime_modn
+from sage.rings.fraction_field import FractionField_generic
+from sage.rings.integer_ring import ZZ
+from sage.rings.polynomial.multi_polynomial_ring_base import MPolynomialRing_base
+from sage.rings.polynomial.polynomial_ring import PolynomialRing_commutative
+from sage.rings.power_series_ring import PowerSeriesRing_generic
+from sage.rings.rational_field import QQ
+from sage.structure.element import Element
 
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
+
+_BUILT_ON_A_BASE = (
+    FractionField_generic
+    | MPolynomialRing_base
+    | PolynomialRing_commutative
+    | PowerSeriesRing_generic
+)
+_WITHOUT_PARI = (
+    *(abc.RealField, abc.RealDoubleField, abc.RealIntervalField, abc.RealBallField),
+    *(abc.ComplexField, abc.ComplexDoubleField, abc.SymbolicRing),
+)
 
 _main_thread = threading.main_thread().ident
 _lock = threading.RLock()
@@ -49,3 +69,15 @@ def require_main_thread(what: str) -> None:
             f"{what} needs PARI, which works only in the main thread. Call it there, or use "
             "processes, as with Sage's @parallel or a ProcessPoolExecutor."
         )
+
+
+def require_main_thread_for(value: object) -> None:
+    """Refuse, in another thread, a user's element of a ring whose arithmetic may call PARI."""
+    if in_main_thread() or not isinstance(value, Element):
+        return
+    ring = bottom = value.parent()
+    while isinstance(bottom, _BUILT_ON_A_BASE):
+        bottom = bottom.base_ring()
+    is_prime_field = isinstance(ring, FiniteField_prime_modn)
+    if not (bottom in (ZZ, QQ) or isinstance(bottom, _WITHOUT_PARI) or is_prime_field):
+        require_main_thread(f"arithmetic in {ring}")

@@ -16,6 +16,7 @@ from sage.matrix.constructor import matrix
 from sage.rings.integer_ring import ZZ
 
 from ...support.limits import require_memory
+from ...support.threads import require_main_thread
 from ..linear import Echelon
 from .points import prime_field
 
@@ -33,6 +34,7 @@ def random_prime(random: Random, bits: int = 61) -> int:
 
 def require_room_for_matrix(size: int) -> None:
     """Let PARI's stack grow to hold a square matrix, or refuse before any work is done."""
+    require_main_thread("discovery")
     needed = _BYTES_PER_ENTRY * size**2
     require_memory(f"a linear system in {size:,} unknowns", needed, "lower the degree")
     if needed > pari.stacksizemax():  # this only reserves addresses

@@ -231,7 +231,6 @@ def growth_words(growth: DegreeGrowth) -> str:
     return f"exponential, with entropy {shown}"
 
 
-@exclusive
 def restore_growth(number: int, degrees: Sequence[int], span: int = 1) -> DegreeGrowth:
     require_format(number)
     return DegreeGrowth(degrees, span)

@@ -237,7 +237,6 @@ class SpecialValues(Printable, dict[Element, DegreeGrowth]):
         return saved_as("restore_special_values", FORMAT, self._name, self._generic, found)
 
 
-@exclusive
 def restore_special_values(
     number: int, name: str, generic: Sequence[int], found: Data
 ) -> SpecialValues:
