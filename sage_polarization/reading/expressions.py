@@ -24,7 +24,7 @@ from .parser import looks_like_equations, parse_equations, parse_expression
 from .symbols import Symbols
 from .text.doubts.derivatives import explicit_time
 from .text.doubts.passage import Doubt, declaring
-from .tree import MOST_NAMES, MOST_PARAMETERS, Node
+from .tree import MOST_NAMES, MOST_PARAMETERS, Node, number
 
 _MOST_WARNINGS = 10
 
@@ -38,6 +38,7 @@ class Reader:
         self.variables, self.parameters = variables, parameters
         self.convert = Converter(exact_floats)
         self.convert.aliases = python_spellings([*variables, *parameters])
+        self.functions: Mapping[str, str] = {}  # those that a text may call; see text.calls
         self._values: list[Given] = []
         self._names: dict[str, Node] = {}
         self._doubts: list[Doubt] = []
@@ -56,7 +57,8 @@ class Reader:
                 if alias in value:
                     value = re.sub(rf"(?<![A-Za-z_\\]){alias}(?![\w{{\\])", name, value)
             names = self.variables, self.parameters
-            return self._noted(parse_expression(value, *names, self._doubts, derivatives))
+            node = parse_expression(value, *names, self._doubts, derivatives, self.functions)
+            return self._noted(node)
         return self._noted(self.convert(value))
 
     def expression(self, value: Given) -> Node:
@@ -156,7 +158,7 @@ def _as_an_equation(node: Node) -> Node:
         raise node.error(
             "one expression has no derivative; give either all equations or all components of f"
         )
-    return Node("equation", None, (node, Node("number", QQ(0))))
+    return Node("equation", None, (node, number(0)))
 
 
 def _without_derivatives(tree: Node) -> Node:

@@ -25,7 +25,7 @@ from .evaluation import IRRATIONAL
 from .floating import binary, decimal
 from .parser import plain_name
 from .text.doubts.names import function_call
-from .tree import MOST_DEPTH, Node
+from .tree import MOST_DEPTH, Node, quotient
 
 _OPERATIONS = {add_vararg: "sum", mul_vararg: "product", operator.pow: "power"}
 _SYMPY_OPERATIONS = {"Add": "sum", "Mul": "product", "Pow": "power", "Equality": "equation"}
@@ -79,8 +79,7 @@ class Converter:
         if is_polynomial(value):
             return self._polynomial(value, depth)
         if isinstance(value, FractionFieldElement):
-            top, bottom = self(value.numerator(), depth), self(value.denominator(), depth)
-            return Node("product", None, (top, Node("reciprocal", None, (bottom,))))
+            return quotient(self(value.numerator(), depth), self(value.denominator(), depth))
         return self._number(value, depth > 0)
 
     def own_terms(self, values: Sequence[Given]) -> list[Terms] | None:

@@ -10,13 +10,14 @@ EXAMPLES::
     ([['x', 'y'], ['a', 'y3']], 1)
 """
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from contextlib import suppress
 from dataclasses import replace
 
 from ..support.errors import InputError
 from .floating import Printed, binary
 from .rates import refuse_zero_rates, without_rates
+from .text.calls import with_function_tokens
 from .text.components import scalar_expression, statements
 from .text.dialects import Style, in_one_notation
 from .text.doubts.passage import Doubt, Passage
@@ -54,11 +55,13 @@ def parse_expression(
     variables: Collection[str],
     declared: Collection[str],
     doubts: list[Doubt],
-    derivatives: bool = False,
+    derivatives: bool,
+    functions: Mapping[str, str],
 ) -> Node:
-    """With ``derivatives``, the names x_t and x_tt are some."""
-    found, style, lattice = _tokens(text)
+    """With ``derivatives``, x_t is read as x'. The text may call the ``functions``."""
+    found, style, lattice = _tokens(text, functions)
     found = without_title([token for token in found if token.kind != "\n"], variables)
+    found = with_function_tokens(found, functions)
     unknowns = find_unknowns(found, variables, declared, lattice, derivatives)
     items, passage = _parsed(Passage(unknowns, variables, declared, style, lattice), doubts)
     if lattice.ranges and items and items[0].kind != "equation":
@@ -86,8 +89,8 @@ def plain_name(typed: str) -> str:
     return typed
 
 
-def _tokens(typed: str) -> tuple[list[Token], Style, Lattice]:
-    text, style = in_one_notation(typed)
+def _tokens(typed: str, functions: Collection[str] = ()) -> tuple[list[Token], Style, Lattice]:
+    text, style = in_one_notation(typed, functions)
     text, lattice = without_ranges(text)
     found = tokens(text)
     return list(map(_as_a_double, found)) if isinstance(typed, Printed) else found, style, lattice

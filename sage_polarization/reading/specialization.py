@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from typing import cast
 
 from ..algebra.rings import value_at
 from ..algebra.sparse import mapped
@@ -16,7 +17,7 @@ from .expressions import scalar_values
 from .floating import ExactSource, source_kind, wants_exact_floats
 from .names import name_of, python_spellings
 from .symbols import Symbols
-from .tree import Node
+from .tree import quotient
 
 
 def specialized(ode: Equation, given: Mapping[Given, Given]) -> Equation:
@@ -80,6 +81,5 @@ def _as_a_source(ode: Equation, kind: type[Source]) -> Source:
         return kind(order=ode.order, potential=ode.structure.U, K=ode.structure.K)
     equations: list[Tree] = list(ode.P)
     for i, denominator in ode.cleared.items():
-        below: Tree = denominator
-        equations[i] = Node("product", None, (equations[i], Node("reciprocal", None, (below,))))
+        equations[i] = quotient(equations[i], cast(Tree, denominator))
     return kind(equations)

@@ -10,9 +10,9 @@ from ..algebra.rings import FlatRing, cancel, jet_names, rational_functions, sca
 from ..algebra.sparse import terms
 from ..algebra.types import FlatPolynomial, Monomial, Polynomial, Scalar, Terms
 from ..ode.names import check_order
-from .evaluation import Evaluation, primed
+from .evaluation import Evaluation, primed, work_budget
 from .objects import Converter
-from .tree import Node
+from .tree import Node, quotient, sum_of_terms
 
 MOST_TERMS = 1_000_000  # in a chain of equations of one shape
 
@@ -28,7 +28,7 @@ class Symbols:
 
     def __init__(self, variables: Sequence[str], parameters: Sequence[str], jets: int = 0) -> None:
         self.variables, self.parameters = tuple(variables), tuple(parameters)
-        self.field, self._work = rational_functions(parameters), 0
+        self.field, self._budget = rational_functions(parameters), work_budget()
         self._jet = {name: v for v, name in enumerate(jet_names(variables, jets))}
         self._parameter = {name: k for k, name in enumerate(parameters)}
         self._known: dict[Hashable, tuple[Terms, Terms | None]] = {}
@@ -61,9 +61,8 @@ class Symbols:
         self, node: Node, ranks: dict[str, int], parameters: list[str]
     ) -> tuple[Terms, Terms | None]:
         flat = FlatRing(list(ranks), parameters, anonymous=True)
-        evaluate = Evaluation(flat, self._work)
+        evaluate = Evaluation(flat, self._budget)
         top, bottom = evaluate(node)
-        self._work = evaluate.work
         if evaluate.has_variables(bottom):
             top, bottom = cancel(top, bottom)
         scalar, primitive = bottom, None
@@ -81,21 +80,13 @@ class Symbols:
 
     def lowest_terms(self, top: Terms, bottom: Terms) -> tuple[Terms, Terms | None]:
         """Return what ``quotient`` gives for a quotient of two polynomials."""
-        below = Node("reciprocal", None, (self._tree(bottom),))
-        return self.quotient(Node("product", None, (self._tree(top), below)))
+        above, below = (sum_of_terms(F, self._leaf, Converter()) for F in (top, bottom))
+        return self.quotient(quotient(above, below))
 
-    def _tree(self, F: Terms) -> Node:
-        summands = [Node("number", QQ(0))]
-        for monomial, c in F.items():
-            factors = [Converter()(c)]
-            for v, exponent in monomial:
-                order, i = divmod(v, len(self.variables))
-                name = self.variables[i]
-                factors += [
-                    Node("derivative", (name, order)) if order else Node("name", name)
-                ] * exponent
-            summands.append(Node("product", None, tuple(factors)))
-        return Node("sum", None, tuple(summands))
+    def _leaf(self, v: int) -> Node:
+        order, i = divmod(v, len(self.variables))
+        name = self.variables[i]
+        return Node("derivative", (name, order)) if order else Node("name", name)
 
     def polynomial(self, node: Node, what: str, remedy: str = "") -> Terms:
         numerator, denominator = self.quotient(node)

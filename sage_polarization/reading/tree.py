@@ -1,17 +1,23 @@
-"""Expression trees, which every form of input is turned into, and their places in a text."""
+"""Expression trees, which every form of input is turned into, and the walk that evaluates them."""
 
-from collections.abc import Iterator
-from typing import Any, NamedTuple
+from collections.abc import Callable, Iterator
+from typing import Any, NamedTuple, TypeVar
 
 from sage.rings.fraction_field import FractionField_generic
+from sage.rings.rational_field import QQ
 
+from ..algebra.types import Scalar, Terms
 from ..support.errors import InputError
 
 MOST_DEPTH = 100
 MOST_NAMES, MOST_PARAMETERS = 20_000, 2000
 
+Value = TypeVar("Value")
+
 
 class Place(NamedTuple):
+    """A position in the text as the user typed it, for a message to point at."""
+
     text: str
     offset: int
 
@@ -38,6 +44,7 @@ class Node(NamedTuple):
     - number, name, polynomial: a leaf with that ``value``
     - derivative: a leaf whose ``value`` is the name and the order
     - sum, product, negative, reciprocal, power, equation: an operation on ``parts``
+    - function: the one named by ``value``, of the only part
     """
 
     kind: str
@@ -65,6 +72,50 @@ class Node(NamedTuple):
                 for name in _names_in(node.value):
                     found.setdefault(name, node)
         return found
+
+
+class Refusal(InputError):
+    """An error that does not know its place. ``value_of`` adds that of the node it is at."""
+
+
+def value_of(
+    node: Node,
+    leaf: Callable[[Node], Value],
+    operation: Callable[[Node, list[Value]], Value],
+    is_leaf: Callable[[Node], bool] | None = None,
+) -> Value:
+    """
+    Return ``leaf(node)`` for a leaf, and otherwise ``operation(node, the values of its parts)``.
+
+    A node for which ``is_leaf`` holds goes to ``leaf`` whole, although it has parts.
+    """
+    try:
+        if not node.parts or (is_leaf and is_leaf(node)):
+            return leaf(node)
+        return operation(node, [value_of(part, leaf, operation, is_leaf) for part in node.parts])
+    except Refusal as refusal:
+        raise node.error(str(refusal)) from None
+
+
+def number(value: Scalar, place: Place | None = None) -> Node:
+    return Node("number", QQ(value), (), place)
+
+
+def quotient(top: Node, bottom: Node, place: Place | None = None) -> Node:
+    return Node("product", None, (top, Node("reciprocal", None, (bottom,), place)), place)
+
+
+def sum_of_terms(
+    F: Terms, variable: Callable[[int], Node], coefficient: Callable[[Scalar], Node]
+) -> Node:
+    """Return a polynomial as a tree, given the trees of its variables and its coefficients."""
+    summands = []
+    for monomial, c in F.items():
+        factors = [] if c == 1 and monomial else [coefficient(c)]
+        for i, e in monomial:
+            factors.append(variable(i) if e == 1 else Node("power", None, (variable(i), number(e))))
+        summands.append(Node("product", None, tuple(factors)))
+    return Node("sum", None, tuple(summands)) if summands else number(0)
 
 
 def _names_in(polynomial: Any) -> set[str]:

@@ -9,6 +9,7 @@ from sage_polarization import InputError, discretize
 S = discretize("x'' = -a*x; y' = b*x*y").specialize(a=4).specialize(b=0.5)
 RUN = S.integrate({"x": 1, "x'": 0, "y": 2}, 0.1, 30, every=3)
 (x, y), v, t = RUN.points().T, RUN.derivatives()[:, 0], RUN.times()
+w = RUN.derivatives()[:, 1]
 
 
 @pytest.mark.parametrize(
@@ -20,6 +21,8 @@ RUN = S.integrate({"x": 1, "x'": 0, "y": 2}, 0.1, 30, every=3)
         ("-x^2 - y^(-1/2)", -(x**2) - y**-0.5),
         ("sqrt(y + abs(x))*exp(-t)", numpy.sqrt(y + abs(x)) * numpy.exp(-t)),
         (r"\frac{\dot{x}^2}{2} + \sqrt{y}", v**2 / 2 + numpy.sqrt(y)),
+        ("x/2sqrt(y) + ln(2.5)", x / 2 * numpy.sqrt(y) + numpy.log(2.5)),
+        ("cos((x*y)'/y)(t) - sin(x')(y)", numpy.cos(v + x * w / y) - numpy.sin(v) * y),
         (SR.var("x") ** 2 + sin(SR.var("y")), x**2 + numpy.sin(y)),
         (S.variables()[0] * S.variables()[1] / 3, x * y / 3),
         (7, 7 + 0 * t),
@@ -51,11 +54,23 @@ def test_the_energy_of_the_scheme_is_an_expression():
         ("erf(x)", "may call only sqrt"),
         ("foo(x)", "may call only"),
         ("sqrt(x", "never closed"),
+        ("sin(x, y)", "no list"),
+        ("(x*sin(2))'", r"and not sin\(2\); work"),
+        ("x(sin(t))", "may call only"),
+        ("sin(x)^(2)", "a power or a derivative"),
+        ("sin(x^(2))^2", "a power or a derivative"),
+        ("pow(2, sin(x^(2)))", "a power or a derivative"),
+        (r"\sin{\left(x\right)} % 2", "found %"),
     ],
 )
 def test_refusals(text, cause):
     with pytest.raises(InputError, match=cause):
         RUN.evaluate(text)
+
+
+def test_a_name_of_the_equation_is_no_function():
+    run = discretize("q1' = exp", parameters="exp").specialize(exp=2).integrate(1, 1, 1)
+    assert run.evaluate("exp(q1 + 1) + q1abs(t)").tolist() == [4, 11]
 
 
 def test_text_is_never_run(tmp_path):

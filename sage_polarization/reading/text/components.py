@@ -1,12 +1,16 @@
 """What the grammar found, as scalar equations: without labels, lists and vectors."""
 
 from collections.abc import Iterator, Sequence
+from functools import partial
+from math import prod
 
-from ..tree import Node
+from ...support.limits import Budget
+from ..tree import Node, Refusal, value_of
 
 Rows = list[list[Node]]
 
 MOST_ENTRIES = 100_000  # of all matrices that are worked out on the way
+_TOO_LARGE = "these matrices are too large to multiply out; give the components"
 _EXAMPLE = "write one such as x'' = -x - x^3"
 
 
@@ -54,8 +58,8 @@ def _is_assignment(node: Node, labels: set[str]) -> bool:
 def _components(equation: Node) -> list[Node]:
     if not any(node.kind == "list" for node in equation.walk()):
         return [_scalar(equation, equation.parts)]
-    arithmetic = _Arithmetic()
-    sides = [arithmetic.value(side) for side in equation.parts]
+    operation = partial(_operation, Budget(MOST_ENTRIES, Refusal(_TOO_LARGE)))
+    sides = [value_of(side, _matrix, operation, _is_matrix) for side in equation.parts]
     shape = max(map(_shape, sides))
     for k, side in enumerate(equation.parts):
         if side.kind == "number" and side.value == 0:
@@ -76,7 +80,7 @@ def scalar_expression(tree: Node) -> Node:
         if node.kind in ("equation", "list"):
             raise node.error(f"expected an expression, with no {node.kind} in it")
         if count > MOST_ENTRIES:
-            raise tree.error("these matrices are too large to multiply out; give the components")
+            raise tree.error(_TOO_LARGE)
     return tree
 
 
@@ -94,60 +98,56 @@ def _require_one_shape(values: Sequence[Rows], node: Node) -> None:
         )
 
 
-class _Arithmetic:
-    """Works out sums and products of matrices of trees. A list is a column, a scalar is 1 x 1."""
+def _operation(budget: Budget, node: Node, values: list[Rows]) -> Rows:
+    """Work out a sum or a product of matrices of trees. The ``budget`` counts their entries."""
+    if all(_shape(value) == (1, 1) for value in values):
+        return [[node]]
+    if node.kind == "product":
+        if len(values) > 50:
+            raise node.error(_TOO_LARGE)
+        result = values[0]
+        for value in values[1:]:
+            budget.spend(prod(_shape(result)) * prod(_shape(value)))
+            result = _product(result, value, node)
+        return result
+    if node.kind not in ("sum", "negative", "rate"):
+        raise node.error("vectors may be added and multiplied only; write the components")
+    if node.kind == "rate" and any(e.kind == "derivative" for r in values[0] for e in r):
+        raise node.error("this could be a transpose or a derivative; write the components")
+    _require_one_shape(values, node)
+    budget.spend(prod(_shape(values[0])) * len(values))
+    return [[node._replace(parts=parts) for parts in zip(*rows)] for rows in zip(*values)]
 
-    def __init__(self) -> None:
-        self._entries = 0
 
-    def value(self, node: Node) -> Rows:
-        if node.kind == "list":
-            return _matrix(node)
-        if node.kind == "power" and node.parts[0].kind == "list" and node.parts[1].value == "T":
-            rows = _matrix(node.parts[0])  # (x, y)^T is the column that (x, y) is too
-            return rows if len(rows[0]) == 1 else [list(column) for column in zip(*rows)]
-        values = [self.value(part) for part in node.parts]
-        if all(_shape(value) == (1, 1) for value in values):
-            return [[node]]
-        if node.kind == "product":
-            result = values[0]
-            for value in values[1:]:
-                result = self._product(result, value, node)
-            return result
-        if node.kind not in ("sum", "negative", "rate"):
-            raise node.error("vectors may be added and multiplied only; write the components")
-        if node.kind == "rate" and any(e.kind == "derivative" for r in values[0] for e in r):
-            raise node.error("this could be a transpose or a derivative; write the components")
-        _require_one_shape(values, node)
-        self._spend(values[0], len(values), node)
-        return [[node._replace(parts=parts) for parts in zip(*rows)] for rows in zip(*values)]
+def _product(left: Rows, right: Rows, node: Node) -> Rows:
+    def times(*factors: Node) -> Node:
+        return node._replace(parts=factors)
 
-    def _product(self, left: Rows, right: Rows, node: Node) -> Rows:
-        def times(*factors: Node) -> Node:
-            return node._replace(parts=factors)
+    if _shape(left) == (1, 1):
+        return [[times(left[0][0], entry) for entry in row] for row in right]
+    if _shape(right) == (1, 1):
+        return [[times(entry, right[0][0]) for entry in row] for row in left]
+    if len(left[0]) != len(right):
+        raise node.error("the sizes of these vectors or matrices do not fit a product")
+    return [
+        [Node("sum", None, tuple(map(times, row, column)), node.place) for column in zip(*right)]
+        for row in left
+    ]
 
-        self._spend(left, len(right) * len(right[0]), node)
-        if _shape(left) == (1, 1):
-            return [[times(left[0][0], entry) for entry in row] for row in right]
-        if _shape(right) == (1, 1):
-            return [[times(entry, right[0][0]) for entry in row] for row in left]
-        if len(left[0]) != len(right):
-            raise node.error("the sizes of these vectors or matrices do not fit a product")
-        return [
-            [
-                Node("sum", None, tuple(map(times, row, column)), node.place)
-                for column in zip(*right)
-            ]
-            for row in left
-        ]
 
-    def _spend(self, rows: Rows, times: int, node: Node) -> None:
-        self._entries += len(rows) * len(rows[0]) * times
-        if self._entries > MOST_ENTRIES or len(node.parts) > 50 and node.kind == "product":
-            raise node.error("these matrices are too large to multiply out; give the components")
+def _is_matrix(node: Node) -> bool:
+    """Whether this is a list, or the transpose of one."""
+    transposed = node.kind == "power" and node.parts[1].value == "T"
+    return (node.parts[0] if transposed else node).kind == "list"
 
 
 def _matrix(node: Node) -> Rows:
+    """A scalar is 1 x 1, and a list is a column or a list of rows."""
+    if not node.parts:
+        return [[node]]
+    if node.kind == "power":
+        rows = _matrix(node.parts[0])  # (x, y)^T is the column that (x, y) is too
+        return rows if len(rows[0]) == 1 else [list(column) for column in zip(*rows)]
     rows = [list(row.parts) if row.kind == "list" else [row] for row in node.parts]
     if len({len(row) for row in rows}) > 1:
         raise node.error("the rows of this matrix differ in length")

@@ -5,9 +5,7 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from itertools import product
 from math import prod
 
-from sage.rings.rational_field import QQ
-
-from ..tree import MOST_NAMES, Node
+from ..tree import MOST_NAMES, Node, number
 from .ranges import Lattice, Range, index_value
 
 MOST_SYMBOLS = 1_000_000  # in all equations of a family together
@@ -264,14 +262,14 @@ class _Chain:
             return Node(kind, value, tuple([self.instance(part, values) for part in parts]), place)
         name = _name(node)
         if kind == "name" and name in values:
-            return Node("number", QQ(values[name]), (), place)
+            return number(values[name], place)
         if "_" not in name:
             return node
         member = self._member(name, values)
         if member not in self._variables:
             end = self._ends.get(member)
             if end is None and self._lattice.ends == "fixed" and self._is_outside(member):
-                end = Node("number", QQ(0), (), place)
+                end = number(0, place)
             if end is not None:
                 return end if kind == "name" else Node("rate", value[1], (end,), place)
             runs = not self._letters.isdisjoint(name.partition("_")[2]) or self._is_outside(member)

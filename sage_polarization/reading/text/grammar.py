@@ -8,7 +8,7 @@ The one grammar, by recursive descent::
     signed   = {"+" | "-"} power
     power    = atom {primes | "!"} ["^" signed]
     atom     = number | name | derivative | bracket items bracket
-             | "\frac" atom atom | "\sum" product | d/dt operand | call atom
+             | "\frac" atom atom | "\sum" product | d/dt operand | call atom | function atom
 
 Beside the kinds of ``Node``, its trees have a ``list``, which ``components`` removes; a ``series``,
 which ``families`` writes out; and a ``rate`` of an expression, which ``rates`` writes out.
@@ -18,14 +18,12 @@ from collections.abc import Sequence
 from math import factorial
 from typing import NamedTuple
 
-from sage.rings.rational_field import QQ
-
 from ...support.errors import InputError
-from ..tree import MOST_DEPTH, Node
+from ..tree import MOST_DEPTH, Node, number, quotient
 from .tokens import CLOSING, SEPARATORS, Token
 from .unknowns import CALLS
 
-_FACTORS = ("number", "name", "derivative", "command", "operator", "call", *CLOSING)
+_FACTORS = ("number", "name", "derivative", "command", "operator", "call", "function", *CLOSING)
 _ENDS = ("end", *CLOSING.values())
 
 
@@ -129,7 +127,7 @@ class Parser:
         elif self._next.kind == "!":
             if node.kind != "number" or node.value not in range(1001):
                 raise self._next.place.error("a factorial needs a whole number, at most 1000")
-            node = Node("number", QQ(factorial(int(node.value))), (), self._take().place)
+            node = number(factorial(int(node.value)), self._take().place)
         if self._next.kind == "^":
             place = self._take().place
             node = Node("power", None, (node, self._signed()), place)
@@ -167,6 +165,8 @@ class Parser:
             return Node(token.kind, token.value, (), token.place)
         if token.kind == "derivative":
             return Node("derivative", (token.value, token.order), (), token.place)
+        if token.kind == "function":
+            return Node("function", token.value, (self._atom(),), token.place)
         self._descend()
         node = self._applied(token)
         self._depth -= 1
@@ -187,5 +187,5 @@ class Parser:
         else:  # of the commands, only \frac is left
             kind, parts = "/", (self._atom(), self._atom())
         if kind == "/":
-            kind, parts = "product", (parts[0], Node("reciprocal", None, parts[1:], token.place))
+            return quotient(parts[0], parts[1], token.place)
         return Node(kind, None, parts, token.place)

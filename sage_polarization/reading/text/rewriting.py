@@ -77,5 +77,5 @@ def nested(opening: str, closing: str, depth: int = 4) -> str:
     other = f"[^{opening}{closing}]"
     pattern = f"{other}*+"
     for _ in range(depth):
-        pattern = f"(?>(?:{other}++|{opening}{pattern}{closing})*)"
+        pattern = f"(?>(?:{other}++|[{opening}]{pattern}[{closing}])*)"
     return pattern

@@ -31,6 +31,7 @@ class Token(NamedTuple):
     - operator: d/dt, whose ``value`` is the time, and ``order`` is set
     - primes: on a bracket, and ``order`` is set
     - call: Eq, Power and the like
+    - function: one that the caller allows, named by ``value``; a bracket follows
     - end
     """
 

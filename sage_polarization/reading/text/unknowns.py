@@ -51,8 +51,11 @@ def find_unknowns(
     # Beside a name t, x[t] and x^2(t) are products, unless the derivatives show their time.
     shown = times or "t" not in {*variables, *known}
     dropped, with_argument = set[int](), False
-    for k, token in enumerate(found):
-        if token.kind == "derivative" or (token.kind == "name" and token.value in variables):
+    partner = partners(found) if any(token.kind == "function" for token in found) else {}
+    for start, token in enumerate(found):
+        is_variable = token.kind == "name" and token.value in variables
+        if is_variable or token.kind in ("derivative", "function"):
+            k = partner[start + 1] if token.kind == "function" else start
             last = _end_of_power(found, k)  # x^2(t)
             timed = has_argument(found, last) and found[last + 2].value in (times or ["t"])
             if timed and (shown or (last == k and found[k + 1].kind == "(")):

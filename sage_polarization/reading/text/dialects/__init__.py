@@ -10,9 +10,11 @@ EXAMPLES::
 """
 
 import re
+from collections.abc import Collection
 from typing import NamedTuple
 
 from ....support.errors import InputError
+from ..calls import outside_calls, with_calls_apart
 from ..rewriting import Match, Text
 from ..tokens import MOST_TOKENS, TOO_MANY_TOKENS
 from .documents import without_markup
@@ -48,13 +50,14 @@ class Style(NamedTuple):
     maple: bool
 
 
-def in_one_notation(typed: str) -> tuple[Text, Style]:
+def in_one_notation(typed: str, functions: Collection[str] = ()) -> tuple[Text, Style]:
     if len(typed) > MOST_CHARACTERS:
         raise InputError(
             f"the text has {len(typed):,} characters, and the limit is {MOST_CHARACTERS:,}; "
             "give so large a system as an indexed family, or as Sage polynomials"
         )
-    text = _without_comments(without_markup(Text.of(typed)))
+    text = without_markup(with_calls_apart(Text.of(typed), functions))
+    text = _without_comments(text, functions)
     if len(re.findall(_PIECE, text.string)) > 4 * MOST_TOKENS:  # spares the rewriting
         raise InputError(TOO_MANY_TOKENS)
     _refuse_lookalikes(text)
@@ -65,13 +68,13 @@ def in_one_notation(typed: str) -> tuple[Text, Style]:
     return from_leibniz(with_plain_scripts(text)), style
 
 
-def _without_comments(text: Text) -> Text:
+def _without_comments(text: Text, functions: Collection[str]) -> Text:
     def blank(match: Match) -> str:
         if match["unclosed"] is not None:
             raise text.place(match.start()).error("this comment has no end; close it with *)")
         return " "
 
-    latex = re.search(_LATEX, re.sub(r"[#%].*", "", text.string))
+    latex = re.search(_LATEX, re.sub(r"[#%].*", "", outside_calls(text.string, functions)))
     return text.replaced(f"{_REMARK}|{_PERCENT if latex else _PLAIN_PERCENT}", blank)
 
 

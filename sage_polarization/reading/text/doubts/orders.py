@@ -45,7 +45,8 @@ def in_expressions(passage: Passage) -> Iterator[Doubt]:
         for factor in product:
             token, after = given[factor.start], given[factor.start + 1 : factor.start + 3]
             kinds = [t.kind for t in after]
-            squared = kinds[0] == "^" or kinds in ([")", "^"], ["}", "^"])
+            bracketed = kinds in ([")", "^"], ["}", "^"])
+            squared = kinds[0] == "^" or (bracketed and not passage.is_of_a_call(factor.start + 1))
             if _is_raised(token) and not squared and not (others and _has_braces(token)):
                 yield _power_or_derivative(token, fatal=not others or _could_be_a_power(token))
             elif _is_raised(token) and _could_be_a_power(token):

@@ -102,7 +102,9 @@ class Passage:
 
     @cached_property
     def has_equations(self) -> bool:
-        return any(token.kind in ("=", "call") for token in self.tokens)
+        """Eq(a, b) is one, but only an expression may call a function."""
+        kinds = {token.kind for token in self.tokens}
+        return "=" in kinds or ("call" in kinds and "function" not in kinds)
 
     @cached_property
     def clocks(self) -> set[str]:
@@ -115,7 +117,10 @@ class Passage:
 
     @cached_property
     def _variables_before(self) -> list[int]:
-        flags = (t.kind in NAMED and t.value in self.variables for t in self.tokens)
+        flags = (
+            t.kind == "function" or (t.kind in NAMED and t.value in self.variables)
+            for t in self.tokens
+        )
         return [0, *accumulate(flags)]
 
     def count_variables(self, start: int, stop: int) -> int:
@@ -135,6 +140,10 @@ class Passage:
 
     def ends_equation(self, k: int) -> bool:
         return self.tokens[k + 1].kind in _EDGES
+
+    def is_of_a_call(self, k: int) -> bool:
+        """Whether this token is one of the two brackets round the argument of a function."""
+        return k in self.partner and self.tokens[min(k, self.partner[k]) - 1].kind == "function"
 
     def is_added(self, k: int) -> bool:
         return k > 0 and self.tokens[k - 1].kind == "+"

@@ -54,6 +54,20 @@ def certain_calls(passage: Passage) -> Iterator[Doubt]:
             )
 
 
+def around_functions(passage: Passage) -> Iterator[Doubt]:
+    """x(sin(t)) may be x at the time sin(t), and sin(x)^(2) a second derivative."""
+    given = passage.tokens
+    for k in (k for k, token in enumerate(given) if token.kind == "function"):
+        after, front = passage.partner[k + 1] + 1, given[k - 2]
+        if re.match(r"\^\{?\(\d+\)", passage.spelt(after, after + 5).replace(" ", "")):
+            message = "this could be a power or a derivative; write a power without brackets"
+            yield refusal(given[after], message)
+        if k > 1 and passage.partner.get(k - 1) == after and given[k - 1].kind != "{":
+            tight = front.kind == "name" and given[k - 1].kind == "(" and not given[k - 1].space
+            if (tight and front.value in passage.variables) or front.kind == "derivative":
+                yield refusal(front, f"{front.value} reads as a function; for a product write *")
+
+
 def possible_calls(passage: Passage) -> Iterator[Doubt]:
     """f(x - y) has a function's name, a(x^2) brackets that no product needs, q[n] an index."""
     if re.search(r"d\}?\s*\[", passage.style.code):  # concentrations, as in d[A]/dt = -k[A]

@@ -43,6 +43,7 @@ OF_PARSED_TEXT: list[Rule] = [
     derivatives.subscripts,  # again, for the u_x of u_xu
     derivatives.times_in_the_equation,
     products.certain_calls,
+    products.around_functions,
     products.possible_calls,
     products.numbers_in_brackets,
     products.entrywise_products,

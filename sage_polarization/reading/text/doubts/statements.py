@@ -58,7 +58,7 @@ def labels(passage: Passage) -> Iterator[Doubt]:
     given = passage.tokens
     for start, end in sorted(passage.partner.items()):
         first, last = passage.starts_equation(start), passage.ends_equation(end)
-        if first and not passage.has_equations:
+        if (first and not passage.has_equations) or passage.is_of_a_call(start):
             continue
         if not (first or last) or not start < end <= start + 12 or given[start].kind == "{":
             continue
