@@ -1,7 +1,12 @@
 """
-Anything a user gives becomes one validated equation. Text is parsed, and never evaluated.
+Anything a user gives becomes one validated value. Text is parsed, and never run.
 
-``forms.read_ode`` is the way in. ``expressions`` turns each value into a ``tree``: text by
-``parser`` and the stages in ``text``, and Sage's and SymPy's ``objects`` directly. ``symbols`` and
-``evaluation`` multiply the trees out, and ``equations`` and ``assembly`` check the result.
+- ``forms``: the way in, from the arguments of ``discretize`` to an equation
+- ``expressions``, ``names``: single expressions, and which of their names are variables
+- ``parser`` with ``text``, and ``objects``: text, and Sage's or SymPy's objects, as a ``tree``
+- ``decoding``, ``floating``: the bytes of a file as text, and floats as rational numbers
+- ``rates``, ``evaluation``, ``symbols``: a tree differentiated, multiplied out, and as terms
+- ``equations``, ``assembly``: the normal form of the equations, and the validated whole
+- ``specialization``: an equation with values for its parameters
+- ``observables``: expressions along a run
 """

@@ -171,7 +171,7 @@ def _leading(
 def _require_regular(
     leading: Leading, field: Ring, variables: Sequence[str], orders: Sequence[int], blame: Blame
 ) -> None:
-    """At a random point modulo a large prime, a regular matrix is all but certain to stay so."""
+    """Refuse a singular matrix of highest derivatives, tested at a random point modulo a prime."""
     scalars = RandomPoint(field.variable_names(), prime_field(2**89 - 1))
     last = max((e[-1][0] for row in leading for F in row.values() for e in F if e), default=0)
     point, span = list(map(scalars.field, scalars.draw(last + 1))), Echelon()

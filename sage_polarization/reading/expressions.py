@@ -40,14 +40,14 @@ class Reader:
         self.convert.aliases = python_spellings([*variables, *parameters])
         self.functions: Mapping[str, str] = {}  # those that a text may call; see text.calls
         self._values: list[Given] = []
-        self._names: dict[str, Node] = {}
+        self.used: dict[str, Node] = {}  # each name, with its first occurrence
         self._doubts: list[Doubt] = []
         self._other_doubts: dict[str, str] = {}  # by name, where no text shows the place
         self._has_equations = False
 
     def _noted(self, node: Node) -> Node:
         for name, occurrence in node.names().items():
-            self._names.setdefault(name, occurrence)
+            self.used.setdefault(name, occurrence)
         return node
 
     def tree(self, value: Given, derivatives: bool = False) -> Node:
@@ -95,12 +95,9 @@ class Reader:
         found = parse_equations(text, variables, self.parameters, self._doubts)
         return [self._noted(equation) for equation in found]
 
-    def used(self) -> dict[str, Node]:
-        return self._names
-
     def scalars(self, variables: Sequence[str]) -> list[str]:
         """Return the declared parameters, then the other names that are not variables."""
-        others = self._names.keys() - {*variables, *self.parameters}
+        others = self.used.keys() - {*variables, *self.parameters}
         if len(others) + len(variables) + len(self.parameters) > MOST_NAMES:
             raise InputError(f"there may be at most {MOST_NAMES} variables and parameters")
         if len(others) + len(self.parameters) > MOST_PARAMETERS:
@@ -108,8 +105,8 @@ class Reader:
         if len(self.convert.times) > 1:
             raise InputError("the unknown functions depend on different times; use one")
         for name in others & {"t", *self.convert.times}:
-            if self._names[name].kind == "name":  # a generator of a ring is declared by its ring
-                raise self._names[name].error(explicit_time(name, self._has_equations))
+            if self.used[name].kind == "name":  # a generator of a ring is declared by its ring
+                raise self.used[name].error(explicit_time(name, self._has_equations))
         for name in sorted(others & self.convert.functions):
             self._other_doubts[name] = (
                 f"the function {name} has no equation, and was read as a constant parameter; add "
@@ -119,7 +116,7 @@ class Reader:
         return [*self.parameters, *ordered, *natural_order(others - set(ordered))]
 
     def doubt_constant_term(self, F: Terms, what: str) -> None:
-        """The V of x'^2/2 - V would drop out of the equations, and so would a misspelt variable."""
+        """Warn of a name that is only in the constant term of F, as V is in x'^2/2 - V."""
         idle = parameters_in([F[()]] if () in F else []) - {*self.parameters}
         if idle:
             idle -= parameters_in(c for monomial, c in F.items() if monomial)
@@ -128,17 +125,14 @@ class Reader:
                 f"{name} was read as a constant, so its term of {what} has no effect; write it in "
                 f"the variables, or list it among them, and otherwise {declaring(name)}"
             )
-            place = self._names[name].place
+            place = self.used[name].place
             self._other_doubts[name] = place.shown(message) if place else message
 
-    def doubts(self) -> list[str]:
+    def warn(self) -> None:
+        """Warn of the doubts. Call this last, so that a warning never comes before a refusal."""
         messages = [doubt.place.shown(doubt.message) for doubt in self._doubts[:_MOST_WARNINGS]]
         messages += list(self._other_doubts.values())[:_MOST_WARNINGS]
-        return list(dict.fromkeys(messages))
-
-    def warn(self) -> None:
-        """Voice the doubts. That waits until the input is accepted, so as to hide no refusal."""
-        for message in self.doubts():
+        for message in dict.fromkeys(messages):
             warn_user(message, AmbiguousInputWarning)
 
 
@@ -176,7 +170,7 @@ def read_polynomial(value: Given, variables: Given) -> Polynomial:
     names = declared_names(variables, "variables")
     reader = Reader(names or (), ())
     node = reader.expression(value)
-    names = names or infer_variables([value], reader.used(), (), None)
+    names = names or infer_variables([value], reader.used, (), None)
     symbols = Symbols(names, reader.scalars(names))
     F = symbols.polynomial(node, "F")
     reader.warn()
@@ -192,7 +186,7 @@ def scalar_values(
     """Return the parameters with any new ones after them, the values, and their trees."""
     reader = Reader(variables, parameters, exact_floats)
     nodes = {name: reader.expression(value) for name, value in values.items()}
-    for name in reader.used().keys() & set(variables):
+    for name in reader.used.keys() & set(variables):
         raise InputError(f"the value of a parameter cannot depend on the variable {name}")
     scalars = reader.scalars(variables)
     symbols = Symbols(variables, scalars)
@@ -208,7 +202,7 @@ def read_function(value: Given, flat: FlatRing, variables: Sequence[str]) -> Quo
     of_variables, of_points = own == set(variables), bool(own & points - set(variables))
     reader = Reader([*flat.variables, *variables], flat.scalars)
     node = reader.expression(value)
-    for name, occurrence in reader.used().items():
+    for name, occurrence in reader.used.items():
         if name not in flat.index and name not in variables:
             span = f"{flat.variables[0]}..{flat.variables[-1]}"
             raise occurrence.error(
@@ -219,7 +213,7 @@ def read_function(value: Given, flat: FlatRing, variables: Sequence[str]) -> Quo
                 f"the variable {name} clashes with the name of a point; write {name}_0 for the "
                 "variable, or use the generators of the scheme's ring()"
             )
-    bare = [n for n in variables if n in reader.used() and (of_variables or n not in points)]
+    bare = [n for n in variables if n in reader.used and (of_variables or n not in points)]
     if bare:
         wider = FlatRing([*bare, *(n for n in flat.variables if n not in bare)], flat.scalars)
         images = [flat.gen(f"{n}_0" if n in bare else n) for n in wider.index]

@@ -41,7 +41,7 @@ def binary(value: Given) -> Scalar:
 
 
 def decimal(value: Given) -> Scalar:
-    """Return a float that has been through arithmetic, unless that has rounded what was typed."""
+    """Return the decimal that a float shows. Refuse one that fills its precision, as 1/3. does."""
     bits = value.prec() if hasattr(value, "prec") else 53 if isinstance(value, float) else None
     digits = "".join(map(str, typed_decimal(value).as_tuple().digits)).rstrip("0")
     if bits and len(digits) > (bits - 1) * 0.30103 and not hasattr(value, "literal"):

@@ -47,7 +47,7 @@ class Arguments:
 
 @contextmanager
 def _without_collecting() -> Iterator[None]:
-    """Trees and terms have no cycles, and looking for some doubles the time of a large input."""
+    """Pause the garbage collector, which doubles the time of a large input and finds nothing."""
     collecting = gc.isenabled()
     gc.disable()
     try:
@@ -138,7 +138,7 @@ def _from_lagrangian(given: Arguments, reader: Reader) -> Equation:
     if node.kind == "equation":
         raise node.error("lagrangian= takes an expression, such as x'^2/2 - x^4/4, with no =")
     # The package's own names x_t, x_tt, ... are derivatives too.
-    spelt = [re.fullmatch(r"(\w+)_(t+)", name) for name in reader.used()]
+    spelt = [re.fullmatch(r"(\w+)_(t+)", name) for name in reader.used]
     jets = [match for match in spelt if match and match[0] not in reader.parameters]
     differentiated = [part.value[0] for part in node.walk() if part.kind == "derivative"]
     names = list(reader.variables or dict.fromkeys(differentiated or (m[1] for m in jets)))
@@ -193,7 +193,7 @@ def _from_equations(given: Arguments, reader: Reader, m: int | None) -> Equation
     potential = None if given.potential is None else reader.expression(given.potential)
     if not names:
         values, dimension = (items, len(items)) if items else ([given.potential], None)
-        names = infer_variables(values, reader.used(), reader.parameters, dimension)
+        names = infer_variables(values, reader.used, reader.parameters, dimension)
     if nodes and len(nodes) != len(names):
         raise InputError(f"f has {len(nodes)} component(s) for the variables {', '.join(names)}")
     cells, zeros = (None, []) if given.K is None else _matrix_entries(given.K, len(names), reader)

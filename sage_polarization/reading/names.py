@@ -16,8 +16,6 @@ from ..support.numbers import as_list
 from .evaluation import primed
 from .objects import is_polynomial, is_sympy
 from .parser import parse_equations, plain_name
-from .tree import MOST_NAMES as MOST_NAMES
-from .tree import MOST_PARAMETERS as MOST_PARAMETERS
 
 
 def name_of(symbol: Given) -> str:
@@ -28,7 +26,7 @@ def name_of(symbol: Given) -> str:
 
 
 def python_spellings(names: Sequence[str]) -> dict[str, str]:
-    """Return each word of Python among the names, under its name in results: lambda_ for lambda."""
+    """Return {"lambda_": "lambda"} and so on: results rename each name that Python reserves."""
     if not any(map(keyword.iskeyword, names)):
         return {}
     legal = renamed(names, lambda name: not keyword.iskeyword(name))

@@ -53,6 +53,8 @@ def read_observable(record: Record, given: Given) -> Observable:
 
 
 class _Reading:
+    """The names of one run: ``jets`` are its variables and their derivatives, by spelling."""
+
     def __init__(self, record: Record) -> None:
         self.ode = ode = record.scheme.ode
         self.jets = spellings(ode, ode.span)

@@ -20,8 +20,8 @@ from .rates import refuse_zero_rates, without_rates
 from .text.calls import with_function_tokens
 from .text.components import scalar_expression, statements
 from .text.dialects import Style, in_one_notation
+from .text.doubts import OF_PARSED_TEXT, OF_WORDS, only_warnings, raised_by
 from .text.doubts.passage import Doubt, Passage
-from .text.doubts.rules import OF_PARSED_TEXT, OF_WORDS, only_warnings, raised_by
 from .text.doubts.words import Words
 from .text.families import summed_out, written_out
 from .text.grammar import Parser
@@ -115,9 +115,8 @@ def _parsed(passage: Passage, doubts: list[Doubt]) -> tuple[list[Node], Passage]
 
 
 def _with_rates_written_out(trees: list[Node], passage: Passage) -> list[Node]:
-    if not passage.lattice.ranges and all(
-        t.kind not in ("operator", "primes") for t in passage.tokens
-    ):
+    has_rates = any(token.kind in ("operator", "primes") for token in passage.tokens)
+    if not (has_rates or passage.lattice.ranges):
         return trees
     variables = set(passage.variables)
     stems = {name.partition("_")[0] for name in variables if passage.lattice.ranges}

@@ -47,7 +47,7 @@ def summed_out(
 def _written_out(
     trees: Sequence[Node], moving: Sequence[bool], lattice: Lattice, variables: Collection[str]
 ) -> list[Node]:
-    """The trees that are not ``moving`` may say how the chain ends. Those that don't come last."""
+    """Write out the ``moving`` trees. Any other fixes an end, as x_0 = 0 does, or is put last."""
     ranges = [_ranges_of(tree, lattice) for tree in trees]
     _check_ranges(list(zip(trees, ranges)), moving, lattice)
     families = [(tree, own) for tree, own, moves in zip(trees, ranges, moving) if moves]
@@ -89,7 +89,7 @@ def _indices(name: str, letters: set[str]) -> list[str]:
 
 
 def _ranges_of(equation: Node, lattice: Lattice) -> list[Range]:
-    """A range belongs to the equations before it, unless the text opens with one."""
+    """Return the ranges of the free indices: those after it, unless the text opens with a range."""
     letters, free, summed, bare = lattice.letters(), set[str](), set[str](), set[str]()
     for name, around in {(_name(node), around) for node, around in _with_sums(equation, lattice)}:
         bound = {given.letter for given in around}
@@ -144,6 +144,8 @@ def _spelt(member: Member) -> str:
 
 
 class _Chain:
+    """The variables of a family, such as x_1..x_5, and what x_0 and x_6 stand for."""
+
     def __init__(self, lattice: Lattice) -> None:
         self._lattice, self._letters, self._sums = lattice, lattice.letters(), lattice.sums()
         self._variables: set[Member] = set()
@@ -204,6 +206,7 @@ class _Chain:
             return False
         if ranges and self._note_period(equation, ranges):
             return True
+        periodic = self._lattice.ends == "periodic"
         for values in self.sites(ranges):
             ends, rest = [], []
             for side in equation.parts:
@@ -215,11 +218,7 @@ class _Chain:
             if not ends or len(rest) != 1:
                 return False
             for member in ends:
-                if (
-                    member in self._ends
-                    or self._lattice.ends == "periodic"
-                    and rest[0].kind != "name"
-                ):
+                if member in self._ends or (periodic and rest[0].kind != "name"):
                     raise equation.error(f"{_spelt(member)} is fixed twice; keep one condition")
                 self._ends[member] = self.instance(rest[0], values)
         return True
@@ -229,9 +228,8 @@ class _Chain:
             return False
         values = next(self.sites(ranges))
         one, other = (self._member(side.value, values) for side in equation.parts)
-        if len(one[1]) != 1 or not all(
-            set(s.value.partition("_")[2]) & self._letters for s in equation.parts
-        ):
+        running = all(set(s.value.partition("_")[2]) & self._letters for s in equation.parts)
+        if len(one[1]) != 1 or not running:
             return False
         if one == other or self._wrapped(one) != self._wrapped(other):
             raise equation.error("this shift is not the length of the chain; correct it")
@@ -253,6 +251,7 @@ class _Chain:
         return member[0], tuple(indices)
 
     def instance(self, node: Node, values: Values) -> Node:
+        """Return the tree with these values for its indices, and with its sums written out."""
         kind, value, parts, place = node
         if kind == "series":
             sites = self.sites([self._sums[value]])
@@ -280,6 +279,5 @@ class _Chain:
                     f'{_spelt(member)} lies beyond the ends of the chain; add "; periodic", '
                     f'"; fixed ends", or a value such as "; {_spelt(member)} = 0"'
                 )
-        return Node(
-            kind, _spelt(member) if kind == "name" else (_spelt(member), value[1]), (), place
-        )
+        name = _spelt(member)
+        return Node(kind, name if kind == "name" else (name, value[1]), (), place)

@@ -12,6 +12,7 @@ The one grammar, by recursive descent::
 
 Beside the kinds of ``Node``, its trees have a ``list``, which ``components`` removes; a ``series``,
 which ``families`` writes out; and a ``rate`` of an expression, which ``rates`` writes out.
+A function is a token only where the caller allows it; see ``calls``.
 """
 
 from collections.abc import Sequence

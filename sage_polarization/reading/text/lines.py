@@ -4,14 +4,14 @@ import re
 from collections.abc import Collection, Sequence
 from itertools import accumulate, pairwise
 
-from .tokens import CLOSING, SEPARATORS, Token, partners
+from .tokens import CLOSING, OPERATORS, SEPARATORS, Token, partners
 
-_OPERATORS = ("+", "-", "*", "/", "^", "=")
 _TITLES = r"[LH](cal)?|[UVE]|(?i:lag(rangian)?|ham(iltonian)?)"
 _JOINING_WORDS = ("and", "with", "where")
 
 
 def separated(given: Sequence[Token]) -> list[Token]:
+    """Return the tokens with a separator between any two equations, and no line end inside one."""
     return _without_lone_and(_parted(_joined(given)))
 
 
@@ -51,9 +51,9 @@ def _joined(given: Sequence[Token]) -> list[Token]:
         if result and (
             kinds[0] == "="
             or (depth > 0 and not another)
-            or (kinds[0] in _OPERATORS and not another and result[-2].kind not in SEPARATORS)
-            or (kinds[0] in _OPERATORS and "=" not in kinds)
-            or (result[-2].kind in _OPERATORS and (not another or result[-2].value == ":="))
+            or (kinds[0] in OPERATORS and not another and result[-2].kind not in SEPARATORS)
+            or (kinds[0] in OPERATORS and "=" not in kinds)
+            or (result[-2].kind in OPERATORS and (not another or result[-2].value == ":="))
         ):
             result.pop()
             line[0] = line[0]._replace(space=line[0].space or " ")
@@ -79,9 +79,9 @@ def _parted(given: Sequence[Token]) -> list[Token]:
             elif gap and complete:
                 result.insert(gap, result[gap]._replace(kind=";"))
             complete, word, gap = True, 0, 0
-        elif token.kind not in _OPERATORS and last.kind not in _OPERATORS:
+        elif token.kind not in OPERATORS and last.kind not in OPERATORS:
             if last.kind == "name" and last.value in _JOINING_WORDS and len(result) > 1:
-                word = len(result) - 1 if result[-2].kind not in _OPERATORS else 0
+                word = len(result) - 1 if result[-2].kind not in OPERATORS else 0
             elif token.space == "\t" and token.kind not in CLOSING.values() and complete:
                 gap = len(result)
         result.append(token)

@@ -147,9 +147,8 @@ def without_ranges(text: Text) -> tuple[Text, Lattice]:
             )
         text, matches = _without(text, _ENDS)
         for match, place in matches:
-            kind = (
-                "fixed" if (match["kind"] or "").lower() in ("fixed", "dirichlet") else "periodic"
-            )
+            fixed = (match["kind"] or "").lower() in ("fixed", "dirichlet")
+            kind = "fixed" if fixed else "periodic"
             if ends not in ("", kind):
                 raise place.error("the ends are called both fixed and periodic; keep one")
             ends = kind

@@ -1,8 +1,9 @@
-"""The one notation, cut into tokens."""
+"""Text in the one notation that ``dialects`` writes, cut into tokens."""
 
 import re
 from collections.abc import Iterator, Sequence
 from decimal import Decimal, InvalidOperation
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 from ...support.errors import InputError
@@ -19,6 +20,8 @@ TOO_MANY_TOKENS = (
 
 CLOSING = {"(": ")", "[": "]", "{": "}"}
 SEPARATORS = (";", ",", "\n", ".")
+EDGES = (*SEPARATORS, "end")
+OPERATORS = ("+", "-", "*", "/", "^", "=")
 NAMED = ("name", "derivative")
 
 
@@ -49,7 +52,7 @@ class Token(NamedTuple):
 
     @property
     def is_prefix(self) -> bool:
-        """Whether this is or opens with a d/dt, whose reach no call's brackets show."""
+        """Whether this was typed as d/dt x, with no brackets to show what it acts on."""
         return self.spelling == "d/dt" or self.spelling.startswith("\\diff{")
 
     @property
@@ -150,6 +153,12 @@ def partners(given: Sequence[Token]) -> dict[int, int]:
             result[k] = waiting.pop()
             result[result[k]] = k
     return result
+
+
+def equations_in(given: Sequence[Token]) -> Iterator[Sequence[Token]]:
+    """Return the stretches between separators."""
+    edges = [k for k, token in enumerate(given) if token.kind in EDGES]
+    return (given[start + 1 : stop] for start, stop in pairwise([-1, *edges]))
 
 
 def commas(given: Sequence[Token], opening: int, partner: dict[int, int]) -> Iterator[int]:

@@ -7,8 +7,8 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from .ranges import Lattice
-from .tokens import CLOSING, NAMED, SEPARATORS, Token, commas, partners
-from .vocabulary import CONSTANTS, FUNCTIONS, is_letter, spelt_derivative
+from .tokens import CLOSING, NAMED, SEPARATORS, Token, commas, equations_in, partners
+from .vocabulary import CONSTANTS, FUNCTIONS, is_letter, letters_of, spelt_derivative
 
 _DIFFERENTIATING = ("diff", "Diff", "D", "Dt", "Derivative", "derivative")
 CALLS = {"Eq": "equation", "Equal": "equation", "Power": "power", "pow": "power", "Rational": "/"}
@@ -133,7 +133,7 @@ def _inside_rates(given: Sequence[Token]) -> Iterator[int]:
 
 
 def _operands(given: Sequence[Token], times: set[str]) -> set[str]:
-    """Return the names that a derivative of more than a name shows to be unknowns."""
+    """Return the unknowns that show in d/dt x, in (a*x(t))' and in (x, y)'."""
     names = {b.value for a, b in pairwise(given) if (a.kind, b.kind) == ("operator", "name")}
     for k in _inside_rates(given):
         if has_argument(given, k) and given[k + 2].value in times:
@@ -145,13 +145,10 @@ def _operands(given: Sequence[Token], times: set[str]) -> set[str]:
 
 def _count_equations(given: Sequence[Token]) -> int:
     """Count the differential equations. One of vectors, or a family, counts at most once."""
-    count, kinds = 0, set[str]()
-    for token in given:
-        kinds.add(token.kind)
-        count += token.kind == "call" and CALLS[token.value] == "equation"
-        if token.kind in (*SEPARATORS, "end"):
-            count += "=" in kinds and not kinds.isdisjoint(("derivative", "operator", "primes"))
-            kinds = set()
+    count = sum(token.kind == "call" and CALLS[token.value] == "equation" for token in given)
+    for equation in equations_in(given):
+        kinds = {token.kind for token in equation}
+        count += "=" in kinds and not kinds.isdisjoint(("derivative", "operator", "primes"))
     return count
 
 
@@ -241,6 +238,6 @@ def _members(given: Sequence[Token], variables: set[str], letters: set[str]) -> 
     members = set()
     for word in {token.value for token in given if token.kind == "name"} if letters else ():
         head, _, index = word.partition("_")
-        if index and set(re.findall("[A-Za-z]", index.replace("minus", ""))) <= letters:
+        if index and letters_of(index) <= letters:
             members |= {f"{head[k:]}_{index}" for k in range(len(head)) if head[k:] in stems}
     return members

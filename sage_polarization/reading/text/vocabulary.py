@@ -37,17 +37,7 @@ ORDINARY = {
 }
 SUBSCRIPT_WORDS = {
     *ORDINARY,
-    "max",
-    "min",
-    "eff",
-    "ext",
-    "tot",
-    "off",
-    "out",
-    "on",
-    "in",
-    "eq",
-    "ex",
+    *("max", "min", "eff", "ext", "tot", "off", "out", "on", "in", "eq", "ex"),
 }
 FAMILIAR_PRODUCTS = {"mg", "mgl", "mgL", "mgh", "Mg", "Mgl", "MgL", "GM", "GMm", "LC", "RC", "kT"}
 
@@ -79,6 +69,11 @@ def spelt_derivative(name: str) -> tuple[str, int] | None:
     if match := re.fullmatch(r"(\w+?)_?(d+ot|(?:dot)+|prime)(_?\d+)?", name):
         return match[1] + (match[3] or ""), match[2].count("d") or 1
     return None
+
+
+def letters_of(index: str) -> set[str]:
+    """Return the letters in a subscript such as i+1."""
+    return set(re.findall("[A-Za-z]", index.replace("minus", "")))
 
 
 def stem(name: str) -> str:

@@ -1,5 +1,10 @@
 r"""
-Any dialect, rewritten into the one notation.
+Any dialect, rewritten into one notation: ASCII such as ``x'' = -alpha*x^{3}``.
+
+- ``documents``: markup and Unicode
+- ``programs``: Mathematica, Maple, SymPy, MATLAB and others
+- ``latex``: layout, matrices, dots and scripts
+- ``leibniz``: d^2x/dt^2 in all its spellings
 
 EXAMPLES::
 
@@ -17,11 +22,10 @@ from ....support.errors import InputError
 from ..calls import outside_calls, with_calls_apart
 from ..rewriting import Match, Text
 from ..tokens import MOST_TOKENS, TOO_MANY_TOKENS
-from .documents import without_markup
+from .documents import in_ascii, without_markup
 from .latex import VARIANTS, with_plain_scripts, without_layout
 from .leibniz import from_leibniz
 from .programs import from_programs
-from .unicode import in_ascii
 
 MOST_CHARACTERS = 200_000
 
@@ -31,7 +35,7 @@ _REMARK = (
     r"\#[^\n\r]*+|\(\*(?!\))(?s:.*?)(?:\*\)|(?P<unclosed>\Z))"
     r"|/\*[^*]*+\*/|(?<![^\n\r;])[ \t]*+//[^\n\r]*+"
 )
-# Outside LaTeX a % may also be a remainder or a percentage, so more must speak for a comment.
+# Outside LaTeX a % may also be a remainder or a percentage, so a comment needs more signs.
 _PERCENT = r"(?<!\\)%[^\n\r]*+"
 _PLAIN_PERCENT = r"(?:(?<![^\n\r;])[ \t]*+%|(?<=\s)%(?=%*+ ++(?:\w ++)?[^\W\d]{3}))[^\n\r]*+"
 # What Python makes of \frac, \tau or \nu in a string that is not raw.

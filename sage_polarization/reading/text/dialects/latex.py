@@ -162,8 +162,7 @@ _SCRIPTS: list[Rule] = [
     (r"_\((?P<index>[\w ,+*-]{1,40})\)", "_{<index>}"),
     (rf"\\frac{_}(?P<top>{_ONE}){_}(?P<bottom>{_ONE})", r"\frac{<top>}{<bottom>}"),
     (rf"\\frac{_}(?P<top>\{{{INSIDE_BRACES}\}}){_}(?P<bottom>{LETTER})", r"\frac<top>{<bottom>}"),
-    (rf"\\(?P<order>d{{1,4}})ot\ {_}(?P<body>{LETTER}|\{{{INSIDE_BRACES}\}})", _dots),
-    (rf"\\(?P<order>d{{1,4}})ot\ {_}(?P<body>{LETTER}|\{{{INSIDE_BRACES}\}})", _dots),
+    *[(rf"\\(?P<order>d{{1,4}})ot\ {_}(?P<body>{LETTER}|\{{{INSIDE_BRACES}\}})", _dots)] * 2,
     # Wikipedia puts braces round every dotted letter.
     *[(rf"(?<![_^])\{{{_}(?P<name>{_MARKED}){_}\}}(?={_}[_@'])", " <name>")] * 2,
     (

@@ -2,17 +2,17 @@
 
 import re
 from collections.abc import Iterable, Iterator
-from itertools import pairwise
 
 from ...evaluation import primed
 from ...rates import ZERO, without_rates
 from ...tree import Place
 from ..tokens import Token
 from ..vocabulary import ORDINARY, is_letter, spelt_derivative, stem
-from .passage import Doubt, Passage, declaring, refusal, warning
+from .passage import Doubt, Passage, declaring, read_as, refusal, warning
 from .words import splits
 
 _PARTIAL = r"(\\[dt]?frac\W*)?(∂|\\partial)"
+_BY_D = ("d/dt", "diff")  # the spellings of derivatives that name their time
 _COORDINATE = "xi|zeta|eta|tau|[xyztX]"
 _IN_SPACE = (
     "reads as a derivative in space, but the method takes ordinary equations; discretize the space "
@@ -87,7 +87,7 @@ def arguments_of_some(passage: Passage) -> Iterator[Doubt]:
 
 
 def independent_variable(passage: Passage) -> Iterator[Doubt]:
-    """Primes do not say by what they differentiate."""
+    """In y'' = x*y, the x may be the independent variable, which primes do not name."""
     if passage.unknowns.times or not any("@" not in t.spelling for t in passage.unknowns.bare):
         return
     stems = {stem(name) for name in passage.variables}
@@ -101,11 +101,8 @@ def independent_variable(passage: Passage) -> Iterator[Doubt]:
             if radius and any(factor.node.kind == "derivative" for factor in product[:9]):
                 suspects.add(token.value)
     for name in sorted(suspects & passage.parameters.keys()):
-        yield warning(
-            passage.parameters[name],
-            f"{name} was read as a constant parameter; if it is the independent variable, add the "
-            f"equation {name}' = 1, and otherwise {declaring(name)}",
-        )
+        remedy = f"if it is the independent variable, add the equation {name}' = 1"
+        yield read_as(passage.parameters[name], "a constant parameter", remedy)
 
 
 def _by_subscript(name: str) -> tuple[str, str, int]:
@@ -159,8 +156,7 @@ def subscripts(passage: Passage) -> Iterator[Doubt]:
             ordinary = letters == time or (in_primes and " " not in letters)
             remedy = rewriting if ordinary else "discretize the space first"
             remedy = "write it out" if of_an_energy else remedy
-            message = f"{name} was read as a parameter; if it is a derivative, {remedy}, and "
-            yield warning(token, f"{message}otherwise {declaring(name)}")
+            yield read_as(token, "a parameter", f"if it is a derivative, {remedy}")
 
 
 def _is_partial(token: Token) -> bool:
@@ -177,16 +173,14 @@ def names_of_derivatives(passage: Passage) -> Iterator[Doubt]:
     for name, token in passage.parameters.items():
         variable, order = spelt_derivative(name) or ("", 0)
         if variable in passage.variables:
-            primes = variable + "'" * order
-            message = f"{name} was read as a parameter; for a derivative write {primes}, and "
-            yield warning(token, f"{message}otherwise {declaring(name)}")
+            yield read_as(token, "a parameter", f"for a derivative write {primed(variable, order)}")
 
 
 def dots_and_space(passage: Passage) -> Iterator[Doubt]:
     """A dot is a derivative by the time, so beside it a d/dx is one in space."""
     dotted = {token.value for token in passage.derivatives if "@" in token.spelling}
     for token in passage.derivatives if passage.unknowns.times.keys() & set("xyzr") else ():
-        if token.spelling in ("d/dt", "diff") and token.value in dotted:
+        if token.spelling in _BY_D and token.value in dotted:
             yield refusal(
                 token,
                 "beside a dot this reads as a derivative in space; discretize the space first, or "
@@ -196,9 +190,7 @@ def dots_and_space(passage: Passage) -> Iterator[Doubt]:
 
 def dots_and_primes(passage: Passage) -> Iterator[Doubt]:
     """Beside a dot or a d/dt, a prime is often a derivative in space."""
-    in_time = {
-        t.value for t in passage.derivatives if t.spelling in ("d/dt", "diff") or "@" in t.spelling
-    }
+    in_time = {t.value for t in passage.derivatives if t.spelling in _BY_D or "@" in t.spelling}
     for token in passage.derivatives if not passage.from_a_program else ():
         if "'" in token.spelling and token.value in in_time:
             yield warning(
@@ -214,34 +206,25 @@ def differentials(passage: Passage) -> Iterator[Doubt]:
         if token.value not in ("dt", "dtau", "dt2"):
             continue
         above = passage.tokens[max(k - 2, 0)]
-        if above.kind == "name" and above.value.rpartition("d")[2] in passage.variables - {
-            above.value
-        }:
+        variable = above.value.rpartition("d")[2] if above.kind == "name" else ""
+        if variable in passage.variables and variable != above.value:
             yield refusal(above, "put * between a factor and a derivative, as in c*dx/dt")
-        yield warning(
-            token,
-            f"{token.value} was read as a parameter; write a derivative as dx/dt or d^2x/dt^2, and "
-            f"otherwise {declaring(token.value)}",
-        )
+        yield read_as(token, "a parameter", "write a derivative as dx/dt or d^2x/dt^2")
 
 
 def reach_of_an_operator(passage: Passage) -> Iterator[Doubt]:
     """In d/dt x y or d/dt (x - 1)/y, is y differentiated too?"""
     remedy = "put brackets round it or round the product, as in (d/dt x)*y or d/dt (x*y)"
-    for product in passage.products:
-        for left, right in pairwise(product):
-            token, *rest = (t for t in passage.tokens[left.start : left.stop] if t.kind not in "+-")
-            if not token.is_prefix:
-                continue
-            if passage.count_variables(right.start, product[-1].stop):
-                yield refusal(token, f"d/dt could act on one factor or on the product; {remedy}")
-            # In d/dt m x, it decides which name is the variable.
-            if (
-                (not rest or rest[0].kind == "name")
-                and right.joint != "/"
-                and right.node.kind != "number"
-            ):
-                yield warning(token, f"d/dt was read as acting on one factor; {remedy}")
+    for product, left, right in passage.neighbours():
+        token, *rest = (t for t in passage.tokens[left.start : left.stop] if t.kind not in "+-")
+        if not token.is_prefix:
+            continue
+        if passage.count_variables(right.start, product[-1].stop):
+            yield refusal(token, f"d/dt could act on one factor or on the product; {remedy}")
+        # In d/dt m x, the reach of d/dt decides which name is the variable.
+        on_a_name = not rest or rest[0].kind == "name"
+        if on_a_name and right.joint != "/" and right.node.kind != "number":
+            yield warning(token, f"d/dt was read as acting on one factor; {remedy}")
 
 
 def unsettled_variables(passage: Passage) -> Iterator[Doubt]:
@@ -266,9 +249,7 @@ def lost_in_a_derivative(passage: Passage) -> Iterator[Doubt]:
         if passage.varies(rate) and not outermost:
             continue
         token, names = passage.tokens[rate.start], rate.node.names().keys()
-        doubtful = sorted(
-            name for name in names if name in passage.parameters and name not in indices
-        )
+        doubtful = sorted((names & passage.parameters.keys()) - indices)
         if not passage.varies(rate):
             if doubtful and not passage.variables:
                 yield _which_vary(token.place, doubtful)
@@ -287,10 +268,8 @@ def lost_in_a_derivative(passage: Passage) -> Iterator[Doubt]:
 
 def products_as_variables(passage: Passage) -> Iterator[Doubt]:
     """In d/dt (xy) = x, the variable xy is rather a product."""
-    operands = [t for t in passage.derivatives if t.spelling in ("d/dt", "diff")]
-    operands += [
-        passage.tokens[rate.start + 1] for rate in passage.rates if rate.stop - rate.start == 4
-    ]
+    operands = [t for t in passage.derivatives if t.spelling in _BY_D]
+    operands += [passage.tokens[r.start + 1] for r in passage.rates if r.stop - r.start == 4]
     letters = set(filter(is_letter, passage.names))
     for token in operands if not passage.from_a_program else ():
         name = token.value
@@ -299,11 +278,8 @@ def products_as_variables(passage: Passage) -> Iterator[Doubt]:
         ways = splits(name, letters | {name[0]} if name[1:] in passage.parameters else letters)
         if ways and not is_letter(name):
             names = dict.fromkeys(t.value for t in passage.tokens if t.value in passage.variables)
-            yield warning(
-                token,
-                f"{name} was read as one variable; for a product write ({'*'.join(ways[0])}), "
-                f"and otherwise {declaring(' '.join(names), 'variables')}",
-            )
+            remedy = f"for a product write ({'*'.join(ways[0])})"
+            yield read_as(token, "one variable", remedy, declaring(" ".join(names), "variables"))
             return
 
 
@@ -327,7 +303,7 @@ def glued_variables(passage: Passage) -> Iterator[Doubt]:
         primed = token.ends_a_word and "*" not in passage.style.code
         two = is_letter(name[1:]) and not is_letter(name) and name[1:] not in passage.variables
         if primed and two and name not in plain and name not in {*passage.declared, *ORDINARY}:
-            everything = " ".join(dict.fromkeys(t.value for t in passage.derivatives))
-            message = f"{name} was read as one variable; for a product write {name[0]}*{name[1:]}"
-            yield warning(token, f"{message}, and otherwise {declaring(everything, 'variables')}")
+            listing = declaring(" ".join(passage.differentiated), "variables")
+            remedy = f"for a product write {name[0]}*{name[1:]}"
+            yield read_as(token, "one variable", remedy, listing)
             return

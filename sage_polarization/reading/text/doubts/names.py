@@ -19,7 +19,7 @@ from ..vocabulary import (
     is_letter,
     stem,
 )
-from .passage import Doubt, Passage, declaring, refusal, warning
+from .passage import Doubt, Passage, declaring, read_as, refusal, warning
 from .words import lost_exponent, splits
 
 _VECTORS = ("mathbf", "vec", "boldsymbol", "bm", "bf", "overrightarrow", "pmb", "underline")
@@ -44,6 +44,7 @@ _NEW_VARIABLES = {
     **dict.fromkeys(("exp", "e"), EXPONENTIAL),
     "sqrt": ROOT,
 }
+_IF_IMAGINARY = "if it is the imaginary unit, write equations for the real and imaginary parts"
 _AMPLITUDES = ("z", "w", "u", "psi", "Psi", "A", "a", "q")
 
 
@@ -95,13 +96,10 @@ def remainders(passage: Passage) -> Iterator[Doubt]:
             yield refusal(token, f"the ellipsis {message}")
     for k, token in passage.undeclared:
         if token.value in ("O", "o") and passage.tokens[k + 1].kind in CLOSING:
-            if passage.is_added(k) and not passage.has_sum(k + 1):
+            if k > 0 and passage.tokens[k - 1].kind == "+" and not passage.has_sum(k + 1):
                 yield refusal(token, f"the remainder {token.value}(...) {message}")
-            yield warning(
-                token,
-                f"{token.value}(...) was read as a product; remove it if it is a remainder, and "
-                f"otherwise write {token.value}*(...)",
-            )
+            remedy, product = "remove it if it is a remainder", f"write {token.value}*(...)"
+            yield read_as(token, "a product", remedy, product, f"{token.value}(...)")
 
 
 def commands(passage: Passage) -> Iterator[Doubt]:
@@ -134,14 +132,12 @@ def other_spellings(passage: Passage) -> Iterator[Doubt]:
 
 
 def positive_parts(passage: Passage) -> Iterator[Doubt]:
+    """Beside a variable x, the name x^{+} or x_+ may be max(x, 0)."""
     for name, token in passage.parameters.items():
-        variable, _, sign = name.rpartition("_")
-        if variable in passage.variables and sign in ("plus", "minus") and not token.typed(name):
-            yield warning(
-                token,
-                f"{name} was read as a parameter; a part of {variable} is no polynomial, so treat "
-                f"each sign of {variable} apart, and otherwise {declaring(name)}",
-            )
+        base, _, sign = name.rpartition("_")
+        if base in passage.variables and sign in ("plus", "minus") and not token.typed(name):
+            remedy = f"a part of {base} is no polynomial, so treat each sign of {base} apart"
+            yield read_as(token, "a parameter", remedy)
 
 
 def conditions(passage: Passage) -> Iterator[Doubt]:
@@ -170,11 +166,8 @@ def lost_exponents(passage: Passage) -> Iterator[Doubt]:
             power = f"{letters}0^2"
         elif not (power := lost_exponent(name, variables)):
             continue
-        yield warning(
-            token,
-            f"{name} was read as a parameter; if an exponent was lost in copying, write {power} "
-            f"for {name}, and otherwise {declaring(name)}",
-        )
+        remedy = f"if an exponent was lost in copying, write {power} for {name}"
+        yield read_as(token, "a parameter", remedy)
 
 
 def run_together_names(passage: Passage) -> Iterator[Doubt]:
@@ -192,12 +185,11 @@ def run_together_names(passage: Passage) -> Iterator[Doubt]:
             product = "*".join(greek[0] if greek else word) + token.value[len(word) :]
             few = greek or len(word) < 5
             remedy = f"for a product write {product}" if few else "remove it if it is prose"
-            message = f"{token.value} was read as one parameter; {remedy}, and otherwise "
-            yield warning(token, message + declaring(token.value))
+            yield read_as(token, "one parameter", remedy)
 
 
 def imaginary_unit(passage: Passage) -> Iterator[Doubt]:
-    """I is more often a current or a moment of inertia, so more must speak against it."""
+    """Warn of i, I and j. I is mostly a current or a moment of inertia, so it needs more signs."""
     amplitudes = any(stem(name) in _AMPLITUDES for name in passage.variables)
     capital = passage.from_a_program or (amplitudes and passage.highest_order == 1)
     for product in passage.products:
@@ -209,20 +201,14 @@ def imaginary_unit(passage: Passage) -> Iterator[Doubt]:
                 continue
             name, before = token.value, passage.tokens[factor.start - 1]
             is_index = name in passage.lattice.letters()
-            engineers = passage.tokens[factor.stop].spelling.strip("\\ ") == "omega"
+            before_omega = passage.tokens[factor.stop].spelling.strip("\\ ") == "omega"
+            in_python = before.spelling + factor.joint == "1"  # 1j
             if (
                 (name == "i" and (differentiated or not is_index))
                 or (name == "I" and capital and varies and factor.joint != "/")
-                or (
-                    name == "j" and (engineers or before.spelling + factor.joint == "1")
-                )  # Python's 1j
+                or (name == "j" and (before_omega or in_python))
             ):
-                yield warning(
-                    token,
-                    f"{name} was read as {'the index' if is_index else 'a parameter'}; if it is "
-                    "the imaginary unit, write equations for the real and imaginary parts, and "
-                    f"otherwise {declaring(name)}",
-                )
+                yield read_as(token, "the index" if is_index else "a parameter", _IF_IMAGINARY)
 
 
 def bold_letters(passage: Passage) -> Iterator[Doubt]:
@@ -230,8 +216,6 @@ def bold_letters(passage: Passage) -> Iterator[Doubt]:
     for token in passage.tokens:
         letter = token.place.ahead(1)
         if token.kind in NAMED and token.value not in passage.declared and re.match(bold, letter):
-            message = (
-                f"the bold {token.value} was read as a scalar; for a vector write one equation "
-            )
-            yield warning(token, message + "for each component, and otherwise use a plain letter")
+            remedy, typed = "for a vector write one equation for each component", token.value
+            yield read_as(token, "a scalar", remedy, "use a plain letter", f"the bold {typed}")
             return

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from ..rewriting import Match
 from ..tokens import Token
-from .passage import Doubt, Passage, declaring, refusal, warning
+from .passage import Doubt, Passage, declaring, read_as, refusal
 
 
 def powers_of_ten(passage: Passage) -> Iterator[Doubt]:
@@ -27,10 +27,8 @@ def powers_of_ten(passage: Passage) -> Iterator[Doubt]:
             reading, other = "a whole number", f"({token.spelling})"
         else:
             continue
-        message = (
-            f"{typed} was read as {reading}; if an exponent was lost in copying, write {power}"
-        )
-        yield warning(token, f"{message}, and otherwise write {other}")
+        remedy = f"if an exponent was lost in copying, write {power}"
+        yield read_as(token, reading, remedy, f"write {other}", typed)
 
 
 def _spellings(passage: Passage, pattern: str) -> Iterator[tuple[Token, Match]]:
@@ -43,8 +41,7 @@ def _spellings(passage: Passage, pattern: str) -> Iterator[tuple[Token, Match]]:
 
 
 def _rewriting(token: Token, typed: str, reading: str, number: str, product: str) -> Doubt:
-    message = f"{typed} was read as {reading}; for one number write {number}"
-    return warning(token, f"{message}, and otherwise write {product}")
+    return read_as(token, reading, f"for one number write {number}", f"write {product}", typed)
 
 
 def swallowed_names(passage: Passage) -> Iterator[Doubt]:
@@ -55,11 +52,9 @@ def swallowed_names(passage: Passage) -> Iterator[Doubt]:
         if match and token.typed(match[1] + match[2]):
             digits, letter, exponent = match.groups()
             if letter in names or letter + exponent in names:
-                yield warning(
-                    token,
-                    f"{match[0]} was read as one number; if it is one write ({digits}*10^"
-                    f"{exponent}), and otherwise write {digits}*{letter}{exponent}",
-                )
+                remedy = f"if it is one write ({digits}*10^{exponent})"
+                product = f"write {digits}*{letter}{exponent}"
+                yield read_as(token, "one number", remedy, product, match[0])
 
 
 def suffixes(passage: Passage) -> Iterator[Doubt]:
@@ -106,5 +101,5 @@ def units(passage: Passage) -> Iterator[Doubt]:
         if token.value == "s" and k > 2 and given[k - 1].kind == "/":
             length, before = given[k - 2], given[k - 3]
             if length.spelling in ("m", "cm", "km", "rad") and before.kind in ("number", "(", "["):
-                message = f"{length.value}/s was read as a quotient of parameters; remove it if it "
-                yield warning(length, f"{message}is a unit, and otherwise {declaring('s')}")
+                reading, remedy = "a quotient of parameters", "remove it if it is a unit"
+                yield read_as(length, reading, remedy, declaring("s"), f"{length.value}/s")

@@ -1,4 +1,4 @@
-"""A text as the rules of doubt see it."""
+"""What a rule looks at, the ``Passage``, and what it reports, a ``Doubt``."""
 
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field
@@ -10,16 +10,14 @@ from ...tree import Place
 from ..dialects import Style
 from ..grammar import Factor
 from ..ranges import Lattice
-from ..tokens import NAMED, SEPARATORS, Token, partners
+from ..tokens import EDGES, NAMED, Token, partners
 from ..unknowns import Unknowns
-
-_EDGES = (*SEPARATORS, "end")
 
 
 class Doubt(NamedTuple):
     place: Place
     message: str
-    fatal: bool  # no sensible equation can be meant
+    fatal: bool  # an error, and not a warning
 
 
 def refusal(token: Token, message: str) -> Doubt:
@@ -30,12 +28,20 @@ def warning(token: Token, message: str) -> Doubt:
     return Doubt(token.place, message, False)
 
 
+def read_as(token: Token, reading: str, remedy: str, otherwise: str = "", typed: str = "") -> Doubt:
+    """Warn of a reading. By default it is that of a name, which the user confirms by declaring."""
+    typed, otherwise = typed or token.value, otherwise or declaring(token.value)
+    return warning(token, f"{typed} was read as {reading}; {remedy}, and otherwise {otherwise}")
+
+
 def declaring(name: str, option: str = "parameters") -> str:
     return f'give {option}="{name}" (--{option} in the shell)'
 
 
 @dataclass(frozen=True)
 class Passage:
+    """The tokens of one text, with what is known about its names."""
+
     unknowns: Unknowns
     declared_variables: Collection[str]
     declared_parameters: Collection[str]
@@ -85,16 +91,19 @@ class Passage:
         """The names that a program gives to equations, as in eqs = [...]."""
         found = set()
         for name, sign, after in zip(self.tokens, self.tokens[1:], self.tokens[2:]):
-            assigned = sign.spelling == ":=" or (
-                sign.kind == "=" and after.kind in ("call", "[", "{")
-            )
-            if name.kind == "name" and assigned:
+            listed = sign.kind == "=" and after.kind in ("call", "[", "{")
+            if name.kind == "name" and (listed or sign.spelling == ":="):
                 found.add(name.value)
         return found
 
     @cached_property
     def derivatives(self) -> list[Token]:
         return [token for token in self.tokens if token.kind == "derivative"]
+
+    @cached_property
+    def differentiated(self) -> list[str]:
+        """The names of the derivatives, each once."""
+        return list(dict.fromkeys(token.value for token in self.derivatives))
 
     @cached_property
     def highest_order(self) -> int:
@@ -136,24 +145,20 @@ class Passage:
                 yield product, left, right
 
     def starts_equation(self, k: int) -> bool:
-        return k == 0 or self.tokens[k - 1].kind in _EDGES
+        return k == 0 or self.tokens[k - 1].kind in EDGES
 
     def ends_equation(self, k: int) -> bool:
-        return self.tokens[k + 1].kind in _EDGES
+        return self.tokens[k + 1].kind in EDGES
 
     def is_of_a_call(self, k: int) -> bool:
         """Whether this token is one of the two brackets round the argument of a function."""
         return k in self.partner and self.tokens[min(k, self.partner[k]) - 1].kind == "function"
 
-    def is_added(self, k: int) -> bool:
-        return k > 0 and self.tokens[k - 1].kind == "+"
-
     def has_sum(self, opening: int) -> bool:
         """Whether a bracket holds a sum or a quotient, and so is needed in a product."""
         inside = self.tokens[opening + 1 : min(self.partner.get(opening, 0), opening + 200)]
-        return any(t.kind in ("+", "-") for t in inside[1:]) or any(
-            t.kind in ("/", "command") for t in inside
-        )
+        added = any(t.kind in ("+", "-") for t in inside[1:])
+        return added or any(t.kind in ("/", "command") for t in inside)
 
     def is_juxtaposed(self, k: int) -> bool:
         """Whether a name or a bracket stands beside this token, with no operator between."""

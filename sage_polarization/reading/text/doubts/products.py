@@ -10,7 +10,7 @@ from ..grammar import Factor
 from ..tokens import CLOSING, Token, commas
 from ..unknowns import has_argument
 from ..vocabulary import FUNCTION_LETTERS, is_letter, stem
-from .passage import Doubt, Passage, refusal, warning
+from .passage import Doubt, Passage, read_as, refusal
 
 _JUXTAPOSED = ("", " ")
 
@@ -19,9 +19,8 @@ def numbers_in_brackets(passage: Passage) -> Iterator[Doubt]:
     for _, left, right in passage.neighbours():
         token = passage.tokens[right.start]
         if right.joint in _JUXTAPOSED and right.node.kind == "number" and token.kind != "{":
-            what = (
-                "an index or a factor" if left.node.kind == "name" else "the number of an equation"
-            )
+            after_a_name = left.node.kind == "name"
+            what = "an index or a factor" if after_a_name else "the number of an equation"
             yield refusal(token, f"this reads as {what}; write an index as x_1, or put * before it")
 
 
@@ -69,7 +68,7 @@ def around_functions(passage: Passage) -> Iterator[Doubt]:
 
 
 def possible_calls(passage: Passage) -> Iterator[Doubt]:
-    """f(x - y) has a function's name, a(x^2) brackets that no product needs, q[n] an index."""
+    """Warn of f(x - y) for its name, of a(x^2) for its needless brackets, and of q[n]."""
     if re.search(r"d\}?\s*\[", passage.style.code):  # concentrations, as in d[A]/dt = -k[A]
         return
     found = list(_before_brackets(passage))
@@ -88,11 +87,8 @@ def possible_calls(passage: Passage) -> Iterator[Doubt]:
             needed = needed or any(commas(passage.tokens, k + 1, passage.partner))
             suspect = named or in_maple or not needed
         if suspect and name not in passage.declared:
-            yield warning(
-                token,
-                f"{name}{bracket} was read as a product; if it is a function or an index, write it "
-                f"out, and otherwise write {name}*{bracket}",
-            )
+            remedy = "if it is a function or an index, write it out"
+            yield read_as(token, "a product", remedy, f"write {name}*{bracket}", name + bracket)
 
 
 def entrywise_products(passage: Passage) -> Iterator[Doubt]:
@@ -130,9 +126,7 @@ def bars(passage: Passage) -> Iterator[Doubt]:
             if factor.joint:  # 1/2 m, x/2 y and k/m x are how people write
                 plain = fraction or (coefficient and (number or not passage.varies(top)))
             else:  # and so is 1/2x^2
-                plain = (
-                    fraction and coefficient and not (divides or _is_whole_side(passage, product))
-                )
+                plain = fraction and coefficient and not (divides or _is_side(passage, product))
             if not plain:
                 fatal = not factor.joint and not coefficient
                 a, b, c = (passage.spelt(f.start, f.stop) for f in (top, bottom, factor))
@@ -141,7 +135,7 @@ def bars(passage: Passage) -> Iterator[Doubt]:
                 yield Doubt(passage.tokens[factor.start].place, message, fatal)
 
 
-def _is_whole_side(passage: Passage, product: Sequence[Factor]) -> bool:
+def _is_side(passage: Passage, product: Sequence[Factor]) -> bool:
     """Whether the product is the 1/2y of y' = 1/2y."""
     first, last = product[0], product[-1]
     alone = passage.tokens[first.start - 1].kind == "=" and passage.ends_equation(last.stop - 1)
@@ -153,11 +147,8 @@ def roots(passage: Passage) -> Iterator[Doubt]:
     for _, left, right in passage.neighbours():
         typed = passage.spelt(left.stop - 2, right.stop) if right.joint == "/" else ""
         if re.fullmatch(r"\^1/\d", typed):
-            yield warning(
-                passage.tokens[left.start],
-                f"{typed} was read as the power 1, divided by {typed[-1]}; make a root a new "
-                f"variable, and otherwise write {typed[2:]}",
-            )
+            token, reading = passage.tokens[left.start], f"the power 1, divided by {typed[-1]}"
+            yield read_as(token, reading, "make a root a new variable", f"write {typed[2:]}", typed)
 
 
 def cross_products(passage: Passage) -> Iterator[Doubt]:
@@ -169,9 +160,7 @@ def cross_products(passage: Passage) -> Iterator[Doubt]:
     for product, left, right in crosses:
         rotation = stem(passage.tokens[left.start].spelling.strip("\\ ")).lower() == "omega"
         if counts[product[0].start] == 1 and (passage.varies(left) or rotation):
-            yield warning(
-                passage.tokens[right.start - 1],
-                "× was read as a product of scalars; for vectors write one equation for each "
-                "component, and otherwise write *",
-            )
+            sign = passage.tokens[right.start - 1]
+            remedy = "for vectors write one equation for each component"
+            yield read_as(sign, "a product of scalars", remedy, "write *", "×")
             return

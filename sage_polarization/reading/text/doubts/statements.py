@@ -4,13 +4,13 @@ import re
 from collections.abc import Iterator
 from itertools import pairwise
 
-from ..tokens import NAMED
+from ..tokens import NAMED, OPERATORS
 from ..vocabulary import is_letter
-from .passage import Doubt, Passage, declaring, refusal, warning
+from .passage import Doubt, Passage, read_as, refusal, warning
 
-_OPERATORS = ("+", "-", "*", "/", "^", "=")
 _NUMBER = r"\*+|(?:Eq\.? ?)?(?:[A-Z]{0,3}[.-]?\d+|[A-Z]{1,3})(?:[.-]\d+)*\.?[a-z]?'?"
 _WORDS = r"[A-Za-z]+(?: [A-Za-z]+)*|[A-Za-z]{3,}(?:[ -]+[A-Za-z]{2,}| \d+)+"
+_IF_A_LABEL = "remove it if it is a label"
 _HAMILTONIAN = "hamiltonian=, with coordinates= and momenta="
 _DEFINED = {
     "L": ("a Lagrangian", "lagrangian="),
@@ -36,7 +36,7 @@ def definitions(passage: Passage) -> Iterator[Doubt]:
 def initial_values(passage: Passage) -> Iterator[Doubt]:
     given = passage.tokens
     for k, token in enumerate(given):
-        if token.kind not in NAMED or (k and given[k - 1].kind in _OPERATORS):
+        if token.kind not in NAMED or (k and given[k - 1].kind in OPERATORS):
             continue
         name, following = token.value, [t.kind for t in given[k + 1 : k + 5]]
         if following in (["(", "number", ")", "="], ["[", "number", "]", "="]):
@@ -54,7 +54,7 @@ def initial_values(passage: Passage) -> Iterator[Doubt]:
 
 
 def labels(passage: Passage) -> Iterator[Doubt]:
-    """A bracket with a number or with words, apart from the rest, at an end of an equation."""
+    """A (2.1) or (Duffing) at either end of an equation is its label rather than a factor."""
     given = passage.tokens
     for start, end in sorted(passage.partner.items()):
         first, last = passage.starts_equation(start), passage.ends_equation(end)
@@ -66,13 +66,13 @@ def labels(passage: Passage) -> Iterator[Doubt]:
         if not _could_be_a_label(passage, start, end, text[1:-1].strip()):
             continue
         number = re.fullmatch(r"[\d.*]+", text[1:-1])
-        trailing = last and not first and given[start - 1].kind not in (*_OPERATORS, "operator")
+        trailing = last and not first and given[start - 1].kind not in (*OPERATORS, "operator")
         trailing = trailing and bool(given[start].space or re.search(r"\.|^.\d+[a-h].$", text))
         if (first and last) or (trailing and (number or re.search(r"\D\.|\..*\.", text))):
             yield refusal(given[start], f"{text} reads as the number of an equation; remove it")
-        elif trailing or (first and given[end + 1].space and given[end + 1].kind not in _OPERATORS):
-            message = f"{text} was read as a factor; remove it if it is a label, and otherwise "
-            yield warning(given[start], f"{message}write {'*' + text if trailing else text + '*'}")
+        elif trailing or (first and given[end + 1].space and given[end + 1].kind not in OPERATORS):
+            product = "*" + text if trailing else text + "*"
+            yield read_as(given[start], "a factor", _IF_A_LABEL, f"write {product}", text)
 
 
 def _could_be_a_label(passage: Passage, start: int, end: int, content: str) -> bool:
@@ -85,13 +85,12 @@ def _could_be_a_label(passage: Passage, start: int, end: int, content: str) -> b
 
 
 def numbered_lines(passage: Passage) -> Iterator[Doubt]:
-    """Mathematica writes the number 2 as 2., and so does a list its second item."""
+    """A "2." that opens a line may number the item of a list, unless the text is Mathematica's."""
     for k, (token, after) in enumerate(pairwise(passage.tokens)):
         numbered = token.kind == "number" and token.spelling.endswith(".") and token.value != 1
-        apart = after.space and after.kind not in _OPERATORS and not passage.style.mathematica
+        apart = after.space and after.kind not in OPERATORS and not passage.style.mathematica
         if numbered and apart and passage.starts_equation(k):
-            message = f"{token.spelling} was read as a factor; remove it if it is a label, and "
-            yield warning(token, f"{message}otherwise write {token.value}*")
+            yield read_as(token, "a factor", _IF_A_LABEL, f"write {token.value}*", token.spelling)
 
 
 def bullets(passage: Passage) -> Iterator[Doubt]:
@@ -115,5 +114,4 @@ def remarks(passage: Passage) -> Iterator[Doubt]:
         dashed |= k > 2 and [t.kind for t in passage.tokens[k - 2 : k]] == ["-", "-"]
         word = token.value.isalpha() and len(token.value) > 3 and not is_letter(token.value)
         if dashed and word and passage.ends_equation(k):
-            message = f"{token.value} was read as a term; remove it if it is a remark, and "
-            yield warning(token, f"{message}otherwise {declaring(token.value)}")
+            yield read_as(token, "a term", "remove it if it is a remark")

@@ -5,7 +5,7 @@ from collections.abc import Collection
 
 from ..tokens import NAMED, Token, commas
 from ..vocabulary import ORDINARY, SUBSCRIPT_WORDS, is_letter
-from .passage import Doubt, Passage, declaring, refusal, warning
+from .passage import Doubt, Passage, declaring, read_as, refusal, warning
 
 _LONGEST_GUESS = 24  # letters in a word that is tried as a product with a new name in it
 
@@ -78,23 +78,19 @@ class Words:
             return []
         front, letters, rest = match.groups()
         indices = self._passage.lattice.letters()
-        words = [
-            word for word in SUBSCRIPT_WORDS if letters.startswith(word) and word[0] not in indices
-        ]
+        words = [w for w in SUBSCRIPT_WORDS if letters.startswith(w) and w[0] not in indices]
         index = max(words, key=len, default=letters[0])
         if index == letters or set(letters) <= indices:
             return []
         head, tail = front + index, letters[len(index) :] + rest
         ways = splits(tail, self._known) or self._with_new_letters(tail)
         way = [head, *(ways[0] if ways else [tail])]
-        certain = (
-            ways and self._known.issuperset(way[1:]) and not self.variables.isdisjoint(way[1:])
-        )
+        rest_is_known = ways and self._known.issuperset(way[1:])
+        certain = rest_is_known and not self.variables.isdisjoint(way[1:])
         if self._style.typeset and (certain or index in indices or rest.startswith("_")):
             return way
         if certain or (ways and self._style.typeset):
-            message = f"{token.value} was read as one name; for a product write {'*'.join(way)}, "
-            self.doubts.append(warning(token, f"{message}and otherwise {declaring(token.value)}"))
+            self.doubts.append(read_as(token, "one name", f"for a product write {'*'.join(way)}"))
         return []
 
     def _letters(self, word: str) -> Way:
@@ -119,22 +115,20 @@ class Words:
 
     def _refusal(self) -> Doubt:
         """Name all unclear words at once, so that the remedy is not refused in turn."""
-        products = {word: self._product(way) for word, (_, way) in self._unclear.items()}
+        products = {
+            word: "*".join(lost_exponent(name, self.variables) or name for name in way)
+            for word, (_, way) in self._unclear.items()
+        }
         word, (token, _) = next(iter(self._unclear.items()))
         rewritings = ", ".join(f"{product} for {word}" for word, product in products.items())
         message = f"{word} could be one name or the product {products[word]}; write {rewritings}"
         if not self._glued:
             message += f", or {declaring(' '.join(products))}"
         elif len(self._glued) == 1:
-            names = dict.fromkeys(token.value for token in self._passage.derivatives)
-            message += f", or {declaring(' '.join(names), 'variables')}"
+            message += f", or {declaring(' '.join(self._passage.differentiated), 'variables')}"
         if "t" not in self._certain and any("t" in way for _, way in self._unclear.values()):
             message += "; if t is the time, also add the equation t' = 1"
         return refusal(token, message)
-
-    def _product(self, way: Way) -> str:
-        powers = (lost_exponent(name, self.variables) or name for name in way)
-        return "*".join(powers)
 
 
 def lost_exponent(name: str, variables: Collection[str]) -> str:
@@ -172,7 +166,7 @@ def _glued_factors(passage: Passage) -> dict[str, str]:
     if passage.has_equations:
         vectors = any(next(commas(given, k, passage.partner), 0) for k in passage.partner)
         equations = sum(token.kind == "=" for token in given)
-        too_many = not vectors and len({t.value for t in passage.derivatives}) > equations
+        too_many = not vectors and len(passage.differentiated) > equations
     else:
         too_many = True
     endings: dict[str, set[str]] = {}
@@ -184,7 +178,7 @@ def _glued_factors(passage: Passage) -> dict[str, str]:
         for k in range(1, min(len(name), 7)) if not is_letter(name) else ():
             rest = name[k:]
             others = endings[rest] - {name}
-            if not _is_symbol(rest) or not others or "_" in name[:k]:
+            if not is_letter(rest.partition("_")[0]) or not others or "_" in name[:k]:
                 continue
             alone = k == 1 and name not in words and rest not in passage.variables
             alone &= is_letter(rest) or passage.style.typeset or bool(passage.lattice.ranges)
@@ -193,7 +187,3 @@ def _glued_factors(passage: Passage) -> dict[str, str]:
                 glued[name] = rest
                 break
     return glued
-
-
-def _is_symbol(word: str) -> bool:
-    return is_letter(word.partition("_")[0])
