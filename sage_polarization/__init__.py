@@ -27,9 +27,8 @@ except ModuleNotFoundError as error:
 
 from . import systems
 from .api.birational_map import BirationalMap
-from .api.discretize import discretize
 from .api.polarize import polarize
-from .api.scheme import Scheme
+from .api.scheme import Scheme, discretize
 from .proofs.order import verify_order
 from .proofs.verdict import Report, Verdict
 from .reports.exports import export

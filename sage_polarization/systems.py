@@ -18,13 +18,12 @@ from itertools import combinations_with_replacement
 from math import comb, prod
 from random import Random
 
-from sage.rings.rational_field import QQ
+from sage.all import QQ
 
 from .algebra.rings import polynomial_ring, rational_functions
 from .algebra.sparse import total
 from .algebra.types import Given, Polynomial
-from .api.discretize import discretize
-from .api.scheme import Scheme
+from .api.scheme import Scheme, discretize
 from .reading.tree import MOST_NAMES, MOST_PARAMETERS
 from .support.errors import InputError
 from .support.numbers import whole_number

@@ -1,15 +1,15 @@
 """
-Multiplying out polynomials, within the limits on work and memory.
+Multiplying out and substituting polynomials, within the limits on work and memory.
 
 Every large product is announced to an ``Expansion`` before it is made. That counts the work, in
 products of two terms, and raises ``TooLargeError`` if the result might not fit in memory.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from math import inf, isqrt
 from random import Random
 
-from sage.rings.rational_field import QQ
+from sage.all import QQ
 
 from ..support.errors import TooLargeError
 from ..support.limits import Budget, OverBudget, has_room, polynomial_bytes, require_room
@@ -22,6 +22,7 @@ _COPIES = 8
 
 Pairs = Iterable[tuple[FlatPolynomial, FlatPolynomial]]
 Powers = Sequence[tuple[FlatPolynomial, int]]  # the product of F^e; an e may be negative
+_PRODUCTS_PER_TERM = 10  # sorting a term by its power of a generator costs about as much
 
 
 class Expansion(Budget):
@@ -158,3 +159,45 @@ def inverted(powers: Powers) -> Powers:
 
 def as_powers(F: Quotient) -> Powers:
     return [(F[0], 1), (F[1], -1)]
+
+
+def substituted(
+    F: FlatPolynomial,
+    numerators: Mapping[int, FlatPolynomial],
+    denominator: FlatPolynomial,
+    expansion: Expansion,
+) -> tuple[FlatPolynomial, int]:
+    """
+    Put ``numerators[v] / denominator`` for generator number v, by Horner's rule.
+
+    Return ``(P, k)``, where the result is ``P / denominator^k``.
+    """
+    ring = F.parent()
+    if len(numerators) == 1:  # far quicker on the long polynomials of an elimination
+        k = max(F.degree(ring.gen(*numerators)), 0)
+    else:
+        k = max((sum(e[v] for v in numerators) for e in F.exponents()), default=0)
+    powers = [ring.one()]
+    for _ in range(k):
+        powers.append(expansion.times(powers[-1], denominator))
+
+    def horner(part: FlatPolynomial, places: list[int], degree: int) -> FlatPolynomial:
+        if not places or not part:
+            return expansion.times(part, powers[degree])
+        result, x = ring.zero(), ring.gen(places[0])
+        expansion.spend(_PRODUCTS_PER_TERM * part.number_of_terms())
+        for e, coefficient in reversed(list(enumerate(_coefficients(part, x)))):
+            lower = horner(coefficient, places[1:], degree - e)
+            result = expansion.times(result, numerators[places[0]]) + lower
+        return result
+
+    return horner(F, list(numerators), k), k
+
+
+def _coefficients(F: FlatPolynomial, x: FlatPolynomial) -> list[FlatPolynomial]:
+    """Return those of 1, x, x^2, ... by Taylor's formula; Sage's own way is quadratic in time."""
+    coefficients: list[FlatPolynomial] = []
+    while F:
+        coefficients.append(F.parent()(F.subs({x: 0})))
+        F = F.derivative(x) * ~QQ(len(coefficients))
+    return coefficients

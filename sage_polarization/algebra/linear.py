@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from itertools import combinations
 from math import prod
 
-from sage.matrix.constructor import matrix
+from sage.all import matrix
 
 from ..support.limits import Budget
 from .expansion import BoundedExpansion, Expansion

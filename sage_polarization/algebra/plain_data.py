@@ -2,9 +2,8 @@
 
 from collections.abc import Mapping
 
+from sage.all import QQ, ZZ
 from sage.rings.fraction_field_element import FractionFieldElement
-from sage.rings.integer_ring import ZZ
-from sage.rings.rational_field import QQ
 from sage.structure.element import Matrix, Vector
 
 from .rings import FlatRing, cancel, rational_functions

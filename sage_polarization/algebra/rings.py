@@ -19,11 +19,9 @@ from collections.abc import Callable, Sequence
 from functools import cache, cached_property, lru_cache
 from pathlib import Path
 
+from sage.all import QQ, ZZ, PolynomialRing
 from sage.libs.singular.function import lib, singular_function
 from sage.rings.fraction_field_element import FractionFieldElement
-from sage.rings.integer_ring import ZZ
-from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
-from sage.rings.rational_field import QQ
 
 from .sparse import evaluate, from_terms, mapped, terms, total
 from .types import (

@@ -23,11 +23,8 @@ from itertools import takewhile
 from math import prod
 from typing import NamedTuple, TypeAlias
 
-from sage.arith.functions import lcm
-from sage.arith.misc import gcd
+from sage.all import QQ, ZZ, gcd, lcm
 from sage.rings.fraction_field_element import FractionFieldElement
-from sage.rings.integer_ring import ZZ
-from sage.rings.rational_field import QQ
 
 from ..support.errors import disagreement
 from .modular.points import RandomPoint

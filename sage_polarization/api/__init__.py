@@ -1,1 +1,11 @@
-"""api."""
+"""
+The objects that users hold. Their methods read the arguments, delegate, and check the result.
+
+- ``scheme``: ``discretize`` and ``Scheme``
+- ``birational_map``, ``compact_map``: what ``S.map()`` and its ``compact()`` return
+- ``trajectory``: what ``S.integrate`` returns
+- ``polarize``: the polarization of one polynomial
+- ``subject``: a scheme as discovery sees it
+
+A public method needs ``@exclusive``, a docstring with examples and a row in docs/reference.md.
+"""

@@ -13,7 +13,7 @@ EXAMPLES::
 
 from functools import cached_property
 
-from sage.matrix.constructor import matrix
+from sage.all import matrix
 
 from ..algebra.rings import FlatRing, normalized
 from ..algebra.types import Data, Given, Matrix, Polynomial, Quotient, RationalFunction, Vector

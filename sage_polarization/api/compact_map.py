@@ -15,8 +15,7 @@ EXAMPLES::
 
 from functools import cached_property
 
-from sage.matrix.constructor import matrix
-from sage.modules.free_module import FreeModule
+from sage.all import FreeModule, matrix
 
 from ..algebra.rings import normalized
 from ..algebra.types import Data, Matrix, Polynomial, RationalFunction, Vector
@@ -25,7 +24,7 @@ from ..display.document import Printable, data_of
 from ..display.json_text import text_of
 from ..display.maps import MOST_PRINTED_TERMS, compact_blocks, map_title
 from ..polarization.compact_step import CompactStep
-from ..selfcheck.compact_map import CompactCheck
+from ..selfcheck.scheme import CompactCheck
 from ..support.limits import require_room
 from ..support.saving import saved_as
 from ..support.threads import exclusive
@@ -122,8 +121,7 @@ class CompactMap(Printable):
         )
         new = [normalized(*quotient) for quotient in step.expanded_point()]
         known = [(flat.gen(name), flat.ring.one()) for name in flat.variables]
-        image = known[step.d :] + new if step.direction > 0 else new + known[: -step.d]
-        components = flat.reduced_fractions(image)
+        components = flat.reduced_fractions(step.image(known, new))
         self._Psi._check.components(components, step.direction)
         return components
 

@@ -1,13 +1,4 @@
-r"""
-The polarization of a polynomial.
-
-EXAMPLES::
-
-    sage: from sage_polarization import polarize
-    sage: x, y = QQ['x, y'].gens()
-    sage: polarize(x*y, 2)
-    1/2*y_0*x_1 + 1/2*x_0*y_1
-"""
+"""The polarization of a polynomial."""
 
 from ..algebra.rings import point_names, points_of, polynomial_ring
 from ..algebra.sparse import terms

@@ -5,8 +5,7 @@ from argparse import Namespace
 from inspect import Parameter, signature
 
 from .. import systems
-from ..api.discretize import discretize
-from ..api.scheme import Scheme, discretization_of
+from ..api.scheme import Scheme, discretization_of, discretize
 from ..reading.decoding import MOST_BYTES, decoded
 from ..reading.floating import Printed
 from ..reading.forms import with_options

@@ -2,7 +2,7 @@
 
 from functools import cached_property
 
-from sage.rings.rational_field import QQ
+from sage.all import QQ
 
 from ..algebra.types import Data, Given, Polynomial, RationalFunction, Scalar
 from ..api.subject import subject_of

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cached_property
 from random import Random
 
-from sage.rings.finite_rings.integer_mod_ring import Zmod
+from sage.all import Zmod
 
 from ..algebra.modular.matrices import ModularVector, random_prime
 from ..algebra.modular.points import RandomPoint, prime_field

@@ -2,7 +2,7 @@
 
 import json
 
-from sage.structure.sage_object import SageObject
+from sage.all import SageObject
 
 from ..algebra.types import Data
 from ..support.errors import InputError

@@ -17,7 +17,7 @@ EXAMPLES::
 
 from collections.abc import Iterable, Sequence
 
-from sage.rings.rational_field import QQ
+from sage.all import QQ
 
 from ..algebra.shapes import Sum, Term, length, names_of, shape
 from ..algebra.types import Element, Scalar

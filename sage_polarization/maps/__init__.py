@@ -1,1 +1,7 @@
-"""maps."""
+"""
+A birational map as a value, wherever it comes from.
+
+- ``map``: the interface, ``Map`` and ``Step``, and the formula for the Jacobian. Start here.
+- ``expanded``: the map, its inverse, iterates and derivatives as rational functions
+- ``orbit``: exact orbits; ``points`` finds the field that a user's points lie in
+"""

@@ -3,13 +3,12 @@
 from functools import cached_property
 from random import Random
 
-from sage.rings.rational_field import QQ
+from sage.all import QQ
 
-from ..algebra.expansion import BoundedExpansion, Expansion, product_terms
+from ..algebra.expansion import BoundedExpansion, Expansion, product_terms, substituted
 from ..algebra.linear import Row, blocks_of_unknowns, determinant, solve_block, unknowns_in
 from ..algebra.rings import FlatRing, cancel, common_denominator, grouped, normalized
 from ..algebra.sparse import evaluate, terms
-from ..algebra.substitution import substituted
 from ..algebra.types import FlatPolynomial, Point, Quotient, Ring, Scalar
 from ..support.limits import has_room, polynomial_bytes, require_room
 from .map import Map, Step

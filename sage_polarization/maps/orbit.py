@@ -4,9 +4,8 @@ from collections.abc import Iterator, Sequence
 from functools import reduce
 from itertools import count
 
+from sage.all import QQ, ZZ
 from sage.rings.fraction_field import FractionField_generic
-from sage.rings.integer_ring import ZZ
-from sage.rings.rational_field import QQ
 from sage.structure.element import Expression
 
 from ..algebra.linear import cramer, eliminate

@@ -2,15 +2,11 @@
 
 from collections.abc import Sequence
 
-from sage.modules.free_module import FreeModule
-from sage.rings.complex_double import CDF
+from sage.all import CDF, QQ, RDF, FreeModule, Rational, RingElement, coercion_model
 from sage.rings.fraction_field import FractionField_generic
 from sage.rings.polynomial.multi_polynomial_libsingular import MPolynomialRing_libsingular
-from sage.rings.rational import Rational
-from sage.rings.rational_field import QQ
-from sage.rings.real_double import RDF
 from sage.rings.real_mpfr import RealLiteral
-from sage.structure.element import Expression, RingElement, coercion_model
+from sage.structure.element import Expression
 
 from ..algebra.rings import FlatRing, rational_functions
 from ..algebra.types import Element, Given, Point, Ring, Vector

@@ -8,10 +8,7 @@ a few polynomial equations. The tabulated sizes start Newton's method, which ser
 from functools import lru_cache
 from itertools import accumulate
 
-from sage.matrix.constructor import matrix
-from sage.modules.free_module_element import vector
-from sage.rings.rational_field import QQ
-from sage.rings.real_mpfr import RealField
+from sage.all import QQ, RealField, matrix, vector
 
 from ..algebra.types import Element, Given, Scalar
 from ..ode.equation import Equation

@@ -10,7 +10,7 @@ import numpy
 
 from ..algebra.types import Array
 from ..ode.equation import Equation
-from ..support.warning import warn_user
+from ..support.feedback import warn_user
 from .initial_data import listed
 
 _PASSES = 4  # of the filter; each shrinks what is left of the smooth solution by O(epsilon^2)

@@ -5,7 +5,7 @@ from functools import cache
 from itertools import chain
 
 import numpy
-from sage.rings.real_mpfr import RealField
+from sage.all import RealField
 
 from ..algebra.types import Array, Scalar
 from ..ode.equation import Equation

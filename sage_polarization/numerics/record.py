@@ -6,8 +6,7 @@ from math import factorial
 from typing import NamedTuple
 
 import numpy
-from sage.arith.misc import falling_factorial
-from sage.rings.rational_field import QQ
+from sage.all import QQ, falling_factorial
 
 from ..algebra.sparse import evaluate, mapped, total
 from ..algebra.types import Array, Data, Scalar, Terms

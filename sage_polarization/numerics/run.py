@@ -8,9 +8,9 @@ import numpy
 from ..algebra.types import Array, Given, Scalar
 from ..polarization.discretization import Discretization
 from ..support.errors import BlowUpError, InputError, SingularStepError
+from ..support.feedback import progress_bar
 from ..support.limits import require_memory
 from ..support.numbers import real_number, whole_number
-from ..support.progress import progress_bar
 from .composition import read_accuracy, substeps
 from .extra_modes import ExtraModeMonitor
 from .floats import Coefficients, bytes_of, finite, rounded, zeros

@@ -12,13 +12,12 @@ from functools import partial
 from math import factorial
 
 import numpy
-from sage.rings.rational_field import QQ
-from sage.rings.real_mpfr import RealField
+from sage.all import QQ, RealField
 
 from ..algebra.sparse import degree, lowered
 from ..algebra.types import Array, Monomial, Scalar
 from ..support.errors import InputError
-from ..support.warning import warn_user
+from ..support.feedback import warn_user
 from .floats import DOUBLE, Coefficients, finite, pattern, rounded, sums, zeros
 from .initial_data import Jet, listed
 from .solvers import banded

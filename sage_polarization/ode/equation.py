@@ -8,20 +8,45 @@ room for every variable.
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Any, TypeAlias
 
-from sage.rings.rational_field import QQ
+from sage.all import QQ
 
 from ..algebra.linear import inverse
 from ..algebra.rings import FlatRing, jet_names, polynomial_ring, rational_functions, value_at
 from ..algebra.sparse import Key, from_terms, mapped
-from ..algebra.types import Monomial, Polynomial, Ring, Scalar, Terms
+from ..algebra.types import Entries, Monomial, Polynomial, Ring, Scalar, Terms
 from ..support.errors import InputError, NotApplicableError
 from .casimirs import find_singular_structure
 from .jets import highest_order, negated, weight
 from .lagrangian import FOUND, Lagrangian, Structure, sign
 from .multiplier import NONE, find_lagrangian
 from .names import check_derived_names, check_names
-from .source import Source
+
+# A tree of the reader's, with kind, value and parts; or terms; or a scalar.
+Tree: TypeAlias = Any
+
+
+@dataclass(frozen=True, eq=False)
+class Source:
+    """
+    The k-th of the ``equations`` should be row k of ``matrix`` times P, over ``denominators[k]``.
+
+    With an ``order`` the equations are the components of f. After specializing, the formulas are
+    those of an earlier equation, and ``values`` are what its parameters were set to.
+    """
+
+    equations: Sequence[Tree] = ()
+    order: int | None = None
+    lagrangian: Tree | None = None
+    potential: Tree | None = None
+    K: Mapping[tuple[int, int], Tree] | None = None
+    zeros: Sequence[Any] = ()  # the entries that were left out of K
+    pairs: Sequence[tuple[str, str]] = ()  # of a Hamiltonian, which is then the potential
+    values: Mapping[str, Tree] = field(default_factory=dict)
+    earlier: Any = None  # that Equation
+    matrix: Entries = field(default_factory=dict)
+    denominators: Mapping[int, Terms] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,6 +1,6 @@
 """An equation as plain data: to save it, and to compare it."""
 
-from sage.rings.rational_field import QQ
+from sage.all import QQ
 
 from ..algebra.rings import rational_functions, scalar_from
 from ..algebra.sparse import terms

@@ -1,6 +1,6 @@
 """The f of x^(m) = f(x), also where the equation is not solved for x^(m)."""
 
-from sage.modules.free_module_element import vector
+from sage.all import vector
 
 from ..algebra.linear import Row, bounded_cramer
 from ..algebra.rings import FlatRing, cancel

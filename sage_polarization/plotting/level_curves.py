@@ -4,9 +4,7 @@ from collections.abc import Callable
 from numbers import Integral
 
 import numpy
-from sage.ext.fast_callable import fast_callable
-from sage.plot.contour_plot import implicit_plot
-from sage.rings.rational_field import QQ
+from sage.all import QQ, fast_callable, implicit_plot
 
 from ..algebra.rings import FlatRing
 from ..algebra.sparse import evaluate, terms

@@ -3,9 +3,7 @@
 from collections.abc import Callable, Sequence
 
 import numpy
-from sage.plot.graphics import Graphics
-from sage.plot.line import line
-from sage.plot.point import point
+from sage.all import Graphics, line, point
 
 from ..algebra.types import Array, Given, Picture
 from ..display.letters import Math

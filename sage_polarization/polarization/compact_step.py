@@ -128,6 +128,10 @@ class CompactStep:
         first = 0 if self.direction > 0 else self.n - average.points
         return range(first, first + average.points)
 
+    def image(self, known: list[Element], new: list[Element]) -> list[Element]:
+        """Return the coordinates of the image, from those of the known points and the new one."""
+        return known[self.d :] + new if self.direction > 0 else new + known[: -self.d]
+
     def extrapolated(self, points: Sequence[Point], i: int) -> Element:
         """Return the new coordinate i at which pol of its highest derivative would vanish."""
         m = self.equation.ode.orders[i]

@@ -17,8 +17,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from math import comb
 
-from sage.matrix.constructor import matrix
-from sage.rings.integer_ring import ZZ
+from sage.all import ZZ, matrix
 
 from ..algebra.sparse import (
     apply,

@@ -15,8 +15,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from math import comb, factorial
 
-from sage.matrix.constructor import matrix
-from sage.rings.rational_field import QQ
+from sage.all import QQ, matrix
 
 from ..algebra.types import Scalar
 

@@ -8,8 +8,7 @@ right sides found so far. What then remains of R corrects them by one more power
 from functools import cached_property
 from math import factorial
 
-from sage.rings.power_series_ring import PowerSeriesRing
-from sage.rings.rational_field import QQ
+from sage.all import QQ, PowerSeriesRing
 
 from ..algebra.linear import Row, bounded_cramer
 from ..algebra.rings import FlatRing, polynomial_ring

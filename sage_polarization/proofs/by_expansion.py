@@ -1,19 +1,60 @@
-"""Three claims, by expanding identities between a scheme's own residuals and its own H."""
+"""The four claims for a small scheme, by expanding identities between its own residuals and H."""
 
 from collections.abc import Sequence
 from functools import cached_property
+from math import factorial
+
+from sage.all import QQ
 
 from ..algebra.linear import determinant
 from ..algebra.rings import FlatRing, points_of
-from ..algebra.sparse import apply, dot, total
-from ..algebra.types import Element, Entries, FlatPolynomial, Point, Polynomial, Scalar
+from ..algebra.sparse import apply, combined, degree, dot, from_terms, scaled, summed, terms, total
+from ..algebra.types import Data, Element, Entries, FlatPolynomial, Point, Polynomial, Scalar, Terms
+from ..ode import jets
 from ..polarization.conserved_quantity import SingularQuantity
+from ..polarization.difference_equation import DifferenceEquation
 from ..polarization.discretization import Discretization
-from ..polarization.pol import Window
-from .statements import certificate_of, density_of, jacobian_of, regularity
+from ..polarization.pol import Polarization, Window
 from .verdict import Verdict, judge
 
+CERTIFICATE = (
+    "H(x_1..x_(m+1)) - H(x_0..x_m) = (-1)^m (<x_(m+1), M R(x_0..x_m)> - <x_0, M R(x_1..x_(m+1))>)"
+)
+JACOBIAN = "det DPsi = D(x_1..x_m; -epsilon) / D(x_0..x_(m-1); epsilon)"
 Square = list[list[FlatPolynomial]]
+
+
+def certificate_of(scheme: Discretization) -> str:
+    if isinstance(scheme.H, SingularQuantity):
+        return (
+            "H(x_1, x_2) - H(x_0, x_1) = epsilon (<g_0 + g_1, R(x_0, x_1)> + <g_0, R(x_1, x_2)>), "
+            "where g_j = pol grad U(x_j, x_(j+1))"
+        )
+    if scheme.ode.in_the_paper:
+        return CERTIFICATE
+    return (
+        "H(x_1..x_(n+1)) - H(x_0..x_n) = <x_0, N R(x_1..x_(n+1))> - <x_(n+1), N R(x_0..x_n)>, "
+        "where EL(L) = N P"
+    )
+
+
+def jacobian_of(scheme: Discretization) -> str:
+    if scheme.ode.in_the_paper:
+        return JACOBIAN
+    return "det DPsi = (-1)^(n d) det(dR/dx_0) / det(dR/dx_n)"
+
+
+def density_of(scheme: Discretization) -> str:
+    """Beyond the paper the map may reverse the orientation."""
+    return f"{'1/D' if scheme.ode.in_the_paper else '1/|D|'} is an invariant density"
+
+
+def regularity(equation: DifferenceEquation) -> tuple[dict[str, int], dict[str, Data]]:
+    """Return the check that det B is not the zero polynomial, and its evidence."""
+    point = equation.regular_point
+    # In the paper's case the step size 0 is such a point, and needs no mention.
+    evidence = {"regular_point": point} if point and not equation.ode.in_the_paper else {}
+    return {"the matrix of x_n is invertible at an exact point": 0 if point else 1}, evidence
 
 
 class ByExpansion:
@@ -155,3 +196,84 @@ class ByExpansion:
                     C[i][j] * p * q * self.epsilon + bottom * (identity + shift),
                 ]
         return remainders
+
+
+def series_work(pol: Polarization) -> int:
+    """Estimate the terms that the series of some polarizations go through."""
+    work = 0
+    for row, poles in zip(pol.rows, pol.poles()):
+        for (k, _), pole in zip(row, poles):
+            work += pol.terms_of(pol.monomials[k]) * (pole + 1) ** degree(pol.monomials[k])
+    return work
+
+
+def limit_by_series(scheme: Discretization) -> Verdict:
+    ode, H = scheme.ode, scheme.H
+    sides = zip(scheme.equation.residuals, ode.P)
+    remainders = {"the scheme tends to the ODE": [_beyond(scheme, R, P) for R, P in sides]}
+    if H is None:
+        method = "Expanded the residuals in a Taylor series: they tend to the ODE. There is no H."
+        return judge(method, remainders)
+    remainders["H has no pole, and tends to continuous_limit()"] = _beyond(
+        scheme, H.polynomial, H.limit
+    )
+    return judge(
+        "Expanded this H and the residuals in a Taylor series: no negative power survives, H "
+        f"tends to {ode.span + 2}E on the ODE, dE/dt = 0, and the scheme tends to the ODE.",
+        remainders | energy_identities(scheme),
+        limit=ode.in_jets(H.limit),
+        energy=ode.in_jets(H.energy),
+    )
+
+
+def energy_identities(scheme: Discretization) -> dict[str, Element]:
+    """Return lim H - (n+2)(E - E(0)) and dE/dt, less their combinations of the equations."""
+    ode, H, d = scheme.ode, scheme.require_H(), scheme.ode.dimension
+    E = {e: c for e, c in H.energy.items() if e}
+    excess = [H.limit, scaled(E, -(ode.span + 2))]
+    rate = [jets.total_derivative(E, d)]
+    if isinstance(H, SingularQuantity):
+        # dU/dt = <grad U, P> + <grad U, K grad U>, and the last term vanishes for a skew K.
+        rate += [jets.negated(jets.times_variable(g, d + i)) for i, g in enumerate(H.gradient)]
+        field = zip(H.structure.vector_field(1, d), ode.f or [])
+        premises = [summed([ours, jets.negated(f)]) for ours, f in field]
+        premises.append({(): 1} if H.structure.asymmetry(1) or ode.f is None else {})
+    else:
+        premises = []
+        for i, equation in enumerate(combined(H.N, ode.P)):
+            excess.append(jets.negated(jets.times_variable(equation, i)))
+            rate.append(jets.times_variable(equation, d + i))
+    return {
+        "lim H = (n+2)(E - E(0)) on the ODE": list(summed(excess).values()),
+        "dE/dt = 0 on the ODE": [c for F in (summed(rate), *premises) for c in F.values()],
+    }
+
+
+def _beyond(scheme: Discretization, F: Polynomial, limit: Terms) -> list[FlatPolynomial]:
+    """Return the poles of F at x_k = x(k epsilon), and what its limit exceeds ``limit`` by."""
+    ode, flat, d = scheme.ode, scheme.equation.window(scheme.ode.span + 1), scheme.ode.dimension
+    top, bottom = flat.split(F)
+    step = flat.index[ode.step_name]
+    pole = bottom.degree(flat.gen(ode.step_name))
+    order = max(pole, ode.order)
+    # Derivatives above the order have no names of their own, since they must cancel.
+    names = [*ode.jets.variables, *(f"#{k}" for k in range((order - ode.order) * d))]
+    target = FlatRing(names, flat.scalars, anonymous=True)
+    x, (epsilon, *parameters) = points_of(target.ring, d, order + 1), map(target.gen, flat.scalars)
+
+    by_power: dict[int, Terms] = {}
+    for monomial, c in terms(top).items():
+        by_power.setdefault(dict(monomial).get(step, 0), {})[monomial] = c
+    value, used = target.ring.zero(), {v for monomial in terms(top) for v, _ in monomial}
+    for power, part in by_power.items():
+        # Higher terms of the series could only reach positive powers of epsilon.
+        orders, images = range(max(pole - power, 0) + 1), [target.ring.zero()] * step
+        for v in used & set(range(step)):
+            k, i = divmod(v, d)
+            images[v] = total(QQ(k**j) / factorial(j) * epsilon**j * x[j][i] for j in orders)
+        value += from_terms(flat.ring, part)(*images, epsilon, *parameters)
+
+    *poles, found = (value.coefficient({epsilon: power}) for power in range(pole + 1))
+    expected, denominator = target.split(ode.in_jets(limit))
+    scale = target.split(bottom)[0] // epsilon**pole
+    return [*poles, found * denominator - expected * scale]

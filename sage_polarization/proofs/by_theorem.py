@@ -13,9 +13,8 @@ from ..ode import jets
 from ..ode.equation import Equation
 from ..polarization.discretization import Discretization
 from ..polarization.formulas import Formulas
-from .continuous_limit import energy_identities
+from .by_expansion import certificate_of, density_of, energy_identities, jacobian_of, regularity
 from .order import verify_formulas
-from .statements import certificate_of, density_of, jacobian_of, regularity
 from .verdict import Report, Verdict, judge
 
 

@@ -5,7 +5,7 @@ import json
 from collections.abc import Sequence
 from importlib.resources import files
 
-from sage.arith.functions import lcm
+from sage.all import lcm
 
 from ..algebra.rings import FlatRing, points_of
 from ..algebra.sparse import degree, terms, transposed
@@ -14,8 +14,8 @@ from ..ode.jets import negated
 from ..polarization.conserved_quantity import ConservedQuantity, SingularQuantity
 from ..polarization.discretization import Discretization
 from ..support.errors import TooLargeError
+from .by_expansion import series_work
 from .by_theorem import is_even
-from .continuous_limit import series_work
 from .verdict import Report
 
 MOST_TERMS, MOST_VARIABLES = 3000, 150

@@ -12,9 +12,8 @@ from functools import cached_property
 from ..algebra.types import Polynomial
 from ..polarization.conserved_quantity import SingularQuantity
 from ..polarization.discretization import Discretization
-from .by_expansion import ByExpansion
+from .by_expansion import ByExpansion, limit_by_series, series_work
 from .by_theorem import ByTheorem, is_even
-from .continuous_limit import limit_by_series, series_work
 from .counterexamples import different_determinants
 from .verdict import NOT_APPLICABLE, PROVED, UNDECIDED, Verdict, as_a_bug
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from random import Random
 from typing import NamedTuple
 
-from sage.rings.rational_field import QQ
+from sage.all import QQ
 
 from ..algebra.linear import field_determinant
 from ..algebra.sparse import evaluate, terms

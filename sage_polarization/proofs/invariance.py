@@ -11,7 +11,7 @@ from functools import cache
 from itertools import product
 from math import inf, prod
 
-from sage.matrix.constructor import matrix
+from sage.all import matrix
 
 from ..algebra.expansion import Expansion, Powers, as_powers, inverted
 from ..algebra.linear import Echelon, Row

@@ -15,7 +15,7 @@ EXAMPLES::
 from functools import cached_property
 from math import factorial
 
-from sage.rings.rational_field import QQ
+from sage.all import QQ
 
 from ..algebra.rings import points_of, polynomial_ring
 from ..algebra.sparse import dot, terms
@@ -29,7 +29,7 @@ from ..polarization.formulas import Formulas, Limit
 from ..polarization.pol import Polarization, Table, Window
 from ..support.numbers import whole_number
 from ..support.threads import exclusive
-from .statements import CERTIFICATE, JACOBIAN
+from .by_expansion import CERTIFICATE, JACOBIAN
 from .verdict import Report, Verdict, as_a_bug, judge
 
 

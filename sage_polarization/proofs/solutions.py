@@ -10,11 +10,10 @@ from collections.abc import Iterable, Mapping
 from functools import cached_property
 from math import inf
 
-from ..algebra.expansion import Expansion, Powers
+from ..algebra.expansion import Expansion, Powers, substituted
 from ..algebra.linear import Row, determinant, eliminate, solve_block, unknowns_in
 from ..algebra.modular.points import RandomPoint
 from ..algebra.sparse import from_terms, mapped, reachable, terms, total
-from ..algebra.substitution import substituted
 from ..algebra.types import FlatPolynomial, Quotient, Scalar
 from ..maps.map import Map, Step
 from ..support.limits import require_room

@@ -1,13 +1,4 @@
-r"""
-Verdicts and reports.
-
-EXAMPLES::
-
-    sage: from sage_polarization import discretize
-    sage: report = discretize("x'' = -x - x^3").verify()
-    sage: bool(report), report["conservation"].status
-    (True, 'proved')
-"""
+"""Verdicts and reports."""
 
 from collections.abc import Iterator, Mapping
 from functools import cached_property

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 
 from ..algebra.rings import rational_functions
 from ..algebra.types import Entries, Ring, Terms
-from ..ode.equation import Equation
+from ..ode.equation import Equation, Source
 from ..ode.jets import euler_lagrange
 from ..ode.lagrangian import (
     FROM_POTENTIAL,
@@ -17,7 +17,6 @@ from ..ode.lagrangian import (
     with_matrix,
 )
 from ..ode.names import check_order
-from ..ode.source import Source
 from ..support.errors import InputError
 from .equations import NO_DERIVATIVE, check_span, normal_form
 from .tree import Node

@@ -10,7 +10,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from math import prod
 
-from sage.rings.rational_field import QQ
+from sage.all import QQ
 
 from ..algebra.linear import Echelon, inverse
 from ..algebra.modular.points import RandomPoint, prime_field

@@ -3,8 +3,7 @@
 from functools import reduce
 from operator import mul
 
-from sage.rings.rational import Rational
-from sage.rings.rational_field import QQ
+from sage.all import QQ, Rational
 
 from ..algebra.rings import FlatRing
 from ..algebra.types import FlatPolynomial, Quotient

@@ -3,13 +3,13 @@
 import re
 from collections.abc import Iterable, Mapping, Sequence
 
-from sage.rings.rational_field import QQ
+from sage.all import QQ
 
 from ..algebra.rings import FlatRing, cancel, polynomial_ring
 from ..algebra.sparse import from_terms
 from ..algebra.types import Given, Polynomial, Quotient, Scalar, Terms
 from ..support.errors import AmbiguousInputWarning, InputError
-from ..support.warning import warn_user
+from ..support.feedback import warn_user
 from .evaluation import Evaluation
 from .names import (
     declared_names,

@@ -2,11 +2,11 @@
 
 from dataclasses import dataclass
 
-from sage.rings.integer_ring import ZZ
+from sage.all import ZZ
 from sage.rings.real_mpfr import RealNumber
 
 from ..algebra.types import Given, Scalar
-from ..ode.source import Source
+from ..ode.equation import Source
 from ..support.errors import InputError
 from ..support.numbers import rational, typed_decimal
 

@@ -5,14 +5,12 @@ import sys
 from collections.abc import Iterable, Sequence
 from decimal import Decimal
 
+from sage.all import QQ, ZZ, Polynomial, RingElement
 from sage.rings.fraction_field import FractionField_generic
 from sage.rings.fraction_field_element import FractionFieldElement
-from sage.rings.integer_ring import ZZ
 from sage.rings.polynomial.multi_polynomial import MPolynomial
 from sage.rings.polynomial.polydict import ETuple
-from sage.rings.polynomial.polynomial_element import Polynomial
-from sage.rings.rational_field import QQ
-from sage.structure.element import Expression, RingElement
+from sage.structure.element import Expression
 from sage.symbolic.function_factory import SymbolicFunction
 from sage.symbolic.operators import FDerivativeOperator, add_vararg, mul_vararg
 
@@ -21,6 +19,7 @@ from ..algebra.sparse import mapped, terms
 from ..algebra.types import Given, Monomial, Terms
 from ..support.errors import InputError
 from ..support.numbers import is_float, rational
+from ..support.threads import require_main_thread_for
 from .evaluation import IRRATIONAL
 from .floating import binary, decimal
 from .parser import plain_name
@@ -206,6 +205,7 @@ def _exact_number(value: Given) -> Node:
     if not isinstance(value, RingElement | complex):
         raise TypeError(f"expected a polynomial, an expression or a number, not {value!r}")
     if not isinstance(value, complex):
+        require_main_thread_for(value)
         if value.parent().characteristic():
             raise InputError(
                 f"coefficients must be rational, not in {value.parent()}; write them as integers, "

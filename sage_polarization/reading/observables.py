@@ -5,8 +5,7 @@ from functools import reduce
 from operator import mul
 
 import numpy
-from sage.rings.rational_field import QQ
-from sage.rings.real_mpfr import RealField
+from sage.all import QQ, RealField
 
 from ..algebra.sparse import terms, total
 from ..algebra.types import Array, Element, Given, Scalar

@@ -7,10 +7,9 @@ from typing import cast
 from ..algebra.rings import value_at
 from ..algebra.sparse import mapped
 from ..algebra.types import Given, Scalar, Terms
-from ..ode.equation import Equation
+from ..ode.equation import Equation, Source, Tree
 from ..ode.lagrangian import GIVEN, Lagrangian
 from ..ode.names import check_names
-from ..ode.source import Source, Tree
 from ..support.errors import InputError
 from .assembly import Assembly
 from .expressions import scalar_values

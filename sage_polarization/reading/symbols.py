@@ -4,7 +4,7 @@ from bisect import bisect_left
 from collections.abc import Hashable, Sequence
 from functools import reduce
 
-from sage.rings.rational_field import QQ
+from sage.all import QQ
 
 from ..algebra.rings import FlatRing, cancel, jet_names, rational_functions, scalar_from
 from ..algebra.sparse import terms

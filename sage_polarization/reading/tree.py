@@ -3,8 +3,8 @@
 from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple, TypeVar
 
+from sage.all import QQ
 from sage.rings.fraction_field import FractionField_generic
-from sage.rings.rational_field import QQ
 
 from ..algebra.types import Scalar, Terms
 from ..support.errors import InputError

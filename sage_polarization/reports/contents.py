@@ -6,19 +6,12 @@ from fractions import Fraction
 from math import prod
 from numbers import Integral
 
-from sage.matrix.constructor import matrix
-from sage.modules.free_module_element import vector
+from sage.all import QQ, SR, ZZ, Integer, Polynomial, Rational, matrix, vector
 from sage.rings.fraction_field_element import FractionFieldElement
-from sage.rings.integer import Integer
-from sage.rings.integer_ring import ZZ
 from sage.rings.polynomial.multi_polynomial import MPolynomial
-from sage.rings.polynomial.polynomial_element import Polynomial
-from sage.rings.rational import Rational
-from sage.rings.rational_field import QQ
 from sage.structure.element import Element as SageElement
 from sage.structure.element import Matrix, Vector
 from sage.symbolic.operators import add_vararg, mul_vararg
-from sage.symbolic.ring import SR
 
 from ..algebra.rings import FlatRing
 from ..algebra.shapes import names_of

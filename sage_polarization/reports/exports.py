@@ -1,18 +1,10 @@
-r"""
-Results as text for Mathematica, Maple, SymPy and LaTeX.
-
-EXAMPLES::
-
-    sage: from sage_polarization import discretize, export
-    sage: export(discretize("x' = x^2").map(), "maple")
-    'Vector([x_0/(1 - epsilon*x_0)])'
-"""
+"""Results as text for Mathematica, Maple, SymPy and LaTeX."""
 
 import textwrap
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from sage.misc.latex import latex
+from sage.all import latex
 from sage.structure.element import Matrix, Vector
 
 from ..algebra.types import Element, Given

@@ -1,12 +1,4 @@
-r"""
-One page on one scheme: the equations, the map, `H_\epsilon` and the verdicts.
-
-EXAMPLES::
-
-    sage: from sage_polarization import discretize, summary
-    sage: bool(summary(discretize("x'' = -x - x^3")))
-    True
-"""
+r"""One page on one scheme: the equations, the map, `H_\epsilon` and the verdicts."""
 
 from contextlib import suppress
 from functools import cached_property

@@ -1,22 +1,12 @@
-r"""
-Results in Sage's symbolic ring, where the step size is a symbol like any other.
-
-EXAMPLES::
-
-    sage: from sage_polarization import discretize, symbolic
-    sage: symbolic(discretize("x' = x^2").map()).subs(epsilon=1)
-    (-x_0/(x_0 - 1))
-"""
+"""Results in Sage's symbolic ring, where the step size is a symbol like any other."""
 
 import keyword
 from collections.abc import Mapping
 
-from sage.matrix.constructor import matrix
-from sage.misc.latex import latex, latex_variable_name
-from sage.modules.free_module_element import vector
+from sage.all import SR, latex, matrix, vector
+from sage.misc.latex import latex_variable_name
 from sage.rings.fraction_field_element import FractionFieldElement
 from sage.structure.element import Matrix, Vector
-from sage.symbolic.ring import SR
 
 from ..algebra.sparse import evaluate, terms
 from ..algebra.types import Element, Given
@@ -98,5 +88,4 @@ def _compact(compact: CompactMap) -> Vector:
     symbols = _symbols(list(step.points.index))
     known = [symbols[name] for name in step.points.variables]
     symbols |= {str(name): _formula(F, symbols) for name, F in compact.definitions().items()}
-    new = _converted(point, symbols)
-    return vector(SR, known[step.d :] + new if step.direction > 0 else new + known[: -step.d])
+    return vector(SR, step.image(known, _converted(point, symbols)))

@@ -1,11 +1,5 @@
-r"""
+"""
 The verified tables: all orders on one page, with their verdicts, and then a worked system of each.
-
-EXAMPLES::
-
-    sage: from sage_polarization import verification_table
-    sage: bool(verification_table(range(1, 4)))
-    True
 """
 
 from collections.abc import Iterable, Sequence

@@ -4,14 +4,13 @@ from collections.abc import Callable, Sequence
 from functools import cached_property
 from typing import TypeVar
 
-from sage.rings.rational_field import QQ
+from sage.all import QQ
 
 from ..algebra.rings import polynomial_ring, value_at
 from ..algebra.types import Data, Point, Polynomial, RationalFunction, Scalar
 from ..api.birational_map import BirationalMap
 from ..api.compact_map import compact_data, step_of
-from ..api.discretize import discretize
-from ..api.scheme import discretization_of
+from ..api.scheme import discretization_of, discretize
 from ..display.blocks import Block, Grid, Heading, Paragraph, in_pairs
 from ..display.equations import equation_data, ode_block, structure_rows
 from ..display.letters import POL, Math, plain, symbol

@@ -8,12 +8,10 @@ from collections.abc import Sequence
 from functools import cache, cached_property
 from math import prod
 
-from sage.arith.misc import gcd
-from sage.rings.rational_field import QQ
+from sage.all import QQ, gcd
 
 from ..algebra.types import Entries, Terms
-from ..ode.equation import Equation
-from ..ode.source import Source, Tree
+from ..ode.equation import Equation, Source, Tree
 from .placements import Residues, weight_of, without
 from .residues import Numbers, require
 

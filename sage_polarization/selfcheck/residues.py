@@ -8,13 +8,11 @@ from math import prod
 from numbers import Integral
 from random import Random
 
+from sage.all import Integer, Polynomial, Rational
 from sage.rings.finite_rings.integer_mod import IntegerMod_abstract
 from sage.rings.fraction_field_element import FractionFieldElement
-from sage.rings.integer import Integer
 from sage.rings.polynomial.multi_polynomial import MPolynomial
 from sage.rings.polynomial.multi_polynomial_libsingular import MPolynomial_libsingular
-from sage.rings.polynomial.polynomial_element import Polynomial
-from sage.rings.rational import Rational
 
 from ..algebra.types import Element
 from ..support.errors import disagreement

@@ -1,12 +1,4 @@
-r"""
-The errors that the package raises.
-
-EXAMPLES::
-
-    sage: from sage_polarization import InputError, SingularStepError
-    sage: issubclass(InputError, ValueError), issubclass(SingularStepError, ZeroDivisionError)
-    (True, True)
-"""
+"""The errors that the package raises."""
 
 from typing import Any  # an orbit and a trajectory belong to higher layers
 

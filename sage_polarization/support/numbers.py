@@ -7,10 +7,8 @@ from numbers import Integral
 from operator import index
 from typing import Any
 
-from sage.rings.rational import Rational
-from sage.rings.rational_field import QQ
-from sage.rings.real_double import RealDoubleElement
-from sage.rings.real_mpfr import RealField, RealLiteral, RealNumber
+from sage.all import QQ, Rational, RealDoubleElement, RealField
+from sage.rings.real_mpfr import RealLiteral, RealNumber
 from sage.structure.element import Matrix, Vector
 
 from .errors import InputError

@@ -14,15 +14,14 @@ from collections.abc import Callable
 from functools import partial, wraps
 from typing import ParamSpec, TypeVar
 
+from sage.all import QQ, ZZ
 from sage.misc.sageinspect import sage_getargspec
 from sage.rings import abc
 from sage.rings.finite_rings.finite_field_prime_modn import FiniteField_prime_modn
 from sage.rings.fraction_field import FractionField_generic
-from sage.rings.integer_ring import ZZ
 from sage.rings.polynomial.multi_polynomial_ring_base import MPolynomialRing_base
 from sage.rings.polynomial.polynomial_ring import PolynomialRing_commutative
 from sage.rings.power_series_ring import PowerSeriesRing_generic
-from sage.rings.rational_field import QQ
 from sage.structure.element import Element
 
 Arguments = ParamSpec("Arguments")

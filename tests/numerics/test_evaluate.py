@@ -57,6 +57,7 @@ def test_the_energy_of_the_scheme_is_an_expression():
         ("sin(x, y)", "no list"),
         ("(x*sin(2))'", r"and not sin\(2\); work"),
         ("x(sin(t))", "may call only"),
+        ("pow(x^(2), 2)", "a power or a derivative"),
         ("sin(x)^(2)", "a power or a derivative"),
         ("sin(x^(2))^2", "a power or a derivative"),
         ("pow(2, sin(x^(2)))", "a power or a derivative"),

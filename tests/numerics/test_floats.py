@@ -165,7 +165,7 @@ def test_without_numba(monkeypatch):
 
 
 def test_progress_is_shown_only_to_people(monkeypatch):
-    from sage_polarization.support.progress import progress_bar
+    from sage_polarization.support.feedback import progress_bar
 
     assert progress_bar(1, "", "", None).disable
     monkeypatch.setattr(sys.stderr, "isatty", lambda: True)

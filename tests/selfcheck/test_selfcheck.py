@@ -24,8 +24,7 @@ from sage_polarization.ode.equation import Equation
 from sage_polarization.ode.lagrangian import Lagrangian, Structure
 from sage_polarization.polarization import pol
 from sage_polarization.polarization.conserved_quantity import ConservedQuantity
-from sage_polarization.polarization.difference_equation import DifferenceEquation
-from sage_polarization.polarization.step import SchemeStep
+from sage_polarization.polarization.difference_equation import DifferenceEquation, SchemeStep
 from sage_polarization.proofs import counterexamples, invariance
 from sage_polarization.reading import forms, symbols
 from sage_polarization.selfcheck.definition import SchemeDefinition
@@ -84,7 +83,7 @@ def test_it_imports_no_arithmetic_of_the_package():
         for node in ast.walk(ast.parse(source)):
             if isinstance(node, ast.ImportFrom) and node.level == 2:
                 imported.add(node.module)
-    types_only = {"algebra.types", "ode.source", "ode.equation", "maps.map"}
+    types_only = {"algebra.types", "ode.equation", "maps.map"}
     assert imported == types_only | {"support.errors"}
 
 

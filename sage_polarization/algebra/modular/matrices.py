@@ -10,10 +10,7 @@ from itertools import islice
 from random import Random
 from typing import Any, TypeAlias
 
-from sage.arith.misc import next_prime
-from sage.libs.pari import pari
-from sage.matrix.constructor import matrix
-from sage.rings.integer_ring import ZZ
+from sage.all import ZZ, matrix, next_prime, pari
 
 from ...support.limits import require_memory
 from ...support.threads import require_main_thread

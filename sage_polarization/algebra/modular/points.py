@@ -17,10 +17,9 @@ from collections.abc import Iterable
 from functools import lru_cache
 from random import Random
 
+from sage.all import Integer, Rational
 from sage.rings.finite_rings.finite_field_prime_modn import FiniteField_prime_modn
 from sage.rings.fraction_field_element import FractionFieldElement
-from sage.rings.integer import Integer
-from sage.rings.rational import Rational
 
 from ..sparse import evaluate, mapped, terms
 from ..types import Element, Ring

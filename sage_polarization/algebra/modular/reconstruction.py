@@ -14,15 +14,14 @@ EXAMPLES::
     [{((1, 1),): 1, ((0, 1),): -1/3}, {(): -1000000000000000000000000000000/3, ((0, 2),): -7/3}]
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from math import prod
 from random import Random
 
-from sage.rings.integer_ring import ZZ
+from sage.all import ZZ
 
 from ...support.errors import TooLargeError
-from ..types import Monomial, Scalar, Terms
-from .interpolation import Interpolation
+from ..types import Element, Monomial, Ring, Scalar, Terms
 from .matrices import null_space, random_prime, solve
 from .points import prime_field
 
@@ -32,6 +31,34 @@ Support = list[tuple[int, Monomial]]  # the terms that occur, each with its poly
 _MOST_MONOMIALS = 400
 _MOST_POINTS, _MOST_PRIMES = 400, 1200
 _SPARE_BITS = 24
+
+
+def approximants(polynomial: Element, modulus: Element) -> Iterator[tuple[Element, Element]]:
+    """Yield ``(top, bottom)`` with top = polynomial * bottom mod ``modulus``; deg(top) falls."""
+    a, top, u, bottom = modulus, polynomial, modulus.parent().zero(), modulus.parent().one()
+    while top:
+        yield top, bottom
+        quotient, remainder = a.quo_rem(top)
+        a, top, u, bottom = top, remainder, bottom, u - quotient * bottom
+
+
+class Interpolation:
+    """A rational function of one variable over a field, from one value after another."""
+
+    def __init__(self, field: Ring) -> None:
+        self._ring = ring = field["t"]
+        self._interpolant, self._product = ring.zero(), ring.one()
+
+    def add(self, t: Element, value: Element) -> None:
+        self._interpolant += self._product * ((value - self._interpolant(t)) / self._product(t))
+        self._product *= self._ring([-t, 1])
+
+    def quotient(self) -> tuple[Element, Element] | None:
+        """Return a numerator and a denominator, once one value more than they need confirms it."""
+        for top, bottom in approximants(self._interpolant, self._product):
+            if top.degree() + bottom.degree() + 1 < self._product.degree():
+                return top, bottom
+        return None
 
 
 def reconstruct(ratios: Ratios, variables: int, random: Random) -> list[Terms]:

@@ -10,13 +10,9 @@ EXAMPLES::
 
 from collections.abc import Iterator, Sequence
 
-from sage.matrix.constructor import matrix
-from sage.rings.complex_mpfr import ComplexField
-from sage.rings.integer_ring import ZZ
-from sage.rings.qqbar import AA, QQbar
-from sage.rings.rational_field import QQ
+from sage.all import AA, QQ, ZZ, ComplexField, QQbar, matrix
 
-from ...algebra.modular.interpolation import approximants
+from ...algebra.modular.reconstruction import approximants
 from ...algebra.types import Element, RationalFunction
 from ...support.threads import require_main_thread
 

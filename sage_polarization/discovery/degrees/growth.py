@@ -5,17 +5,15 @@ from functools import cached_property
 from itertools import islice
 from math import inf
 
-from sage.functions.log import log
-from sage.rings.integer_ring import ZZ
-from sage.symbolic.ring import SR
+from sage.all import SR, ZZ, log
 
 from ...algebra.types import Data, Element, Given, RationalFunction
 from ...display.blocks import Block, Equations, Paragraph
 from ...display.document import Printable
 from ...display.letters import plain
 from ...display.notation import joined, spell
+from ...support.feedback import progress_bar
 from ...support.numbers import whole_number
-from ...support.progress import progress_bar
 from ...support.saving import FORMAT, require_format, saved_as
 from ...support.threads import exclusive, require_main_thread
 from ..sampling import Sampler, sampler_of

@@ -4,8 +4,7 @@ from collections.abc import Iterator, Sequence
 from functools import partial, reduce
 from random import Random
 
-from sage.libs.pari import pari
-from sage.rings.power_series_ring import PowerSeriesRing
+from sage.all import PowerSeriesRing, pari
 
 from ...algebra.linear import Row, cramer, eliminate
 from ...algebra.modular.matrices import random_prime

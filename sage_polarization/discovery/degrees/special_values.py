@@ -11,19 +11,18 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import islice
 from random import Random
 
-from sage.rings.rational_field import QQ
+from sage.all import QQ
 
 from ...algebra.linear import determinant
-from ...algebra.modular.interpolation import Interpolation
-from ...algebra.modular.reconstruction import rational_numbers
+from ...algebra.modular.reconstruction import Interpolation, rational_numbers
 from ...algebra.types import Data, Element, Given
 from ...api.subject import subject_of
 from ...display.blocks import Block, Grid, Paragraph
 from ...display.document import Printable, data_of
 from ...display.notation import joined, spell
 from ...support.errors import InputError, TooLargeError
+from ...support.feedback import progress_bar
 from ...support.numbers import whole_number
-from ...support.progress import progress_bar
 from ...support.saving import FORMAT, require_format, saved_as
 from ...support.threads import exclusive
 from ..sampling import Sampler, sampler_of

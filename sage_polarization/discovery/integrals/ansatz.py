@@ -17,9 +17,9 @@ from ...algebra.modular.reconstruction import reconstruct
 from ...algebra.sparse import degree, from_terms, lowered, terms
 from ...algebra.types import FlatPolynomial, Given, Monomial, Terms
 from ...support.errors import InputError, TooLargeError
+from ...support.feedback import progress_bar
 from ...support.limits import Budget
 from ...support.numbers import whole_number
-from ...support.progress import progress_bar
 from ..sampling import BlackBox, Coordinates, Sampler
 
 MAX_UNKNOWNS = 3000

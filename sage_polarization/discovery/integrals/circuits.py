@@ -14,8 +14,8 @@ from dataclasses import dataclass
 from itertools import combinations
 
 from ...algebra.expansion import as_powers
-from ...algebra.modular.interpolation import Interpolation
 from ...algebra.modular.matrices import ModularVector, Span, dense, null_space, short_basis
+from ...algebra.modular.reconstruction import Interpolation
 from ...algebra.rings import cancel
 from ...algebra.sparse import degree as degree_of
 from ...algebra.sparse import lowered

@@ -11,9 +11,7 @@ from functools import partial
 from itertools import permutations
 from math import prod
 
-from sage.arith.functions import lcm
-from sage.matrix.constructor import matrix
-from sage.rings.integer_ring import ZZ
+from sage.all import ZZ, lcm, matrix
 
 from ...algebra.expansion import Powers, as_powers, inverted
 from ...algebra.modular.matrices import ModularVector, Span, dense, null_space

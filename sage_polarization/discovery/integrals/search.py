@@ -1,9 +1,9 @@
 """Rational integrals and invariant densities. ``Search`` runs the searches in their order."""
 
 from ...algebra.types import Given, RationalFunction
+from ...support.feedback import warn_user
 from ...support.numbers import whole_number
 from ...support.threads import exclusive
-from ...support.warning import warn_user
 from ..sampling import sampler_of
 from .ansatz import dense_ansatz
 from .circuits import add_pencils, add_ratios

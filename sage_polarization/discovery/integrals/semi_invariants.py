@@ -22,7 +22,7 @@ from ...algebra.sparse import degree as degree_of
 from ...algebra.types import FlatPolynomial
 from ...proofs.invariance import has_weight, prove_darboux, prove_density
 from ...proofs.solutions import Solutions, proof_work
-from ...support.progress import progress_bar
+from ...support.feedback import progress_bar
 from ..sampling import Coordinates, Sampler
 from .ansatz import SPARE_ROWS, Ansatz, Function, ansatz_by_point
 from .cofactors import Cofactors, Exponents

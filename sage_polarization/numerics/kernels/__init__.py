@@ -1,7 +1,7 @@
 """
 The inner loops of a run. ``stepper`` says which is chosen when.
 
-- ``straight_line``: generated code for a small system, written down by ``tracing``.
+- ``straight_line``: generated code for a small system.
 - ``arrays``: NumPy and LAPACK, for a large system in doubles.
 - ``loops``: plain loops with a banded solver, for Numba or for any precision.
 - ``plan``: the arrays of indices that ``arrays`` and ``loops`` work from.

@@ -1,6 +1,8 @@
 """
 The steps of a small system as generated code with no inner loops, traced from the exact scheme.
 
+To *trace* is to run the scheme on ``Value`` objects, where a * b writes a line v2 = v0 * v1.
+
 The solve does not pivot, so units cannot affect it. The code tests each step instead, with the
 ``Tolerances`` of the run. A pivot must not be tiny beside the sum of its terms' absolute values
 (cancellation), nor must that sum be huge beside the pivot at step size 0 (stiffness). And the
@@ -18,7 +20,6 @@ from ..floats import finite, rounded
 from ..solvers.refinement import Tolerances
 from ..state import StateDifferences, advanced
 from .compiling import jit
-from .tracing import Program, Value
 
 _LOOP = """
 def run(state, c, sizes, out, row, wait, every, substep, steps,
@@ -41,6 +42,79 @@ def run(state, c, sizes, out, row, wait, every, substep, steps,
     {store}
     return done
 """
+
+
+class Program:
+    """Lines of code, with every repeated operation done once. All names in it are generated."""
+
+    def __init__(self) -> None:
+        self.lines: list[str] = []
+        self.constants: list[Scalar] = []  # the code reads them from c0, c1, ...
+        self.conditions: dict[str, None] = {}
+        self._known: dict[Scalar | str, Value] = {}
+
+    def constant(self, number: Scalar) -> "Value":
+        if number not in self._known:
+            self._known[number] = Value(self, f"c{len(self.constants)}")
+            self.constants.append(number)
+        return self._known[number]
+
+    def assign(self, expression: str) -> "Value":
+        if expression not in self._known:
+            self._known[expression] = Value(self, f"v{len(self.lines)}")
+            self.lines.append(f"v{len(self.lines)} = {expression}")
+        return self._known[expression]
+
+    def require(self, condition: str) -> None:
+        """Add an inequality that must hold after the lines. NaN fails every inequality."""
+        self.conditions[f"({condition})"] = None
+
+    def value(self, item: Element) -> "Value":
+        return item if isinstance(item, Value) else self.constant(item)
+
+
+class Value:
+    """A name in a program. Exact numbers mix with it, and their 0 and 1 cost no operation."""
+
+    def __init__(self, program: Program, name: str) -> None:
+        self.program, self.name = program, name
+
+    def __str__(self) -> str:
+        return self.name
+
+    def _commuting(self, sign: str, other: Element) -> "Value":
+        return self.program.assign(sign.join(sorted([self.name, self.program.value(other).name])))
+
+    def __add__(self, other: Element) -> "Value":
+        return self if other == 0 else self._commuting(" + ", other)
+
+    def __mul__(self, other: Element) -> Element:
+        if other in (0, 1, -1):
+            return 0 if other == 0 else self if other == 1 else -self
+        return self._commuting(" * ", other)
+
+    __radd__, __rmul__ = __add__, __mul__
+
+    def __truediv__(self, other: Element) -> "Value":
+        return self.program.assign(f"{self} / {self.program.value(other)}")
+
+    def __rtruediv__(self, other: Element) -> Element:
+        return 0 if other == 0 else self.program.value(other) / self
+
+    def __pow__(self, exponent: int) -> "Value":
+        return self if exponent == 1 else self * self ** (exponent - 1)
+
+    def __abs__(self) -> "Value":
+        return self.program.assign(f"abs({self})")
+
+    def __neg__(self) -> "Value":
+        return self.program.assign(f"-{self}")
+
+    def __sub__(self, other: Element) -> "Value":
+        return self if other == 0 else self.program.assign(f"{self} - {self.program.value(other)}")
+
+    def __rsub__(self, other: Element) -> "Value":
+        return -self if other == 0 else self.program.assign(f"{self.program.value(other)} - {self}")
 
 
 class TracedKernel:

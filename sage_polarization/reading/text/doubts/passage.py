@@ -11,7 +11,7 @@ from ..dialects import Style
 from ..grammar import Factor
 from ..ranges import Lattice
 from ..tokens import EDGES, NAMED, Token, partners
-from ..unknowns import Unknowns
+from ..unknowns import CALLS, Unknowns
 
 
 class Doubt(NamedTuple):
@@ -111,9 +111,8 @@ class Passage:
 
     @cached_property
     def has_equations(self) -> bool:
-        """Eq(a, b) is one, but only an expression may call a function."""
-        kinds = {token.kind for token in self.tokens}
-        return "=" in kinds or ("call" in kinds and "function" not in kinds)
+        calls = (CALLS[token.value] for token in self.tokens if token.kind == "call")
+        return "equation" in calls or any(token.kind == "=" for token in self.tokens)
 
     @cached_property
     def clocks(self) -> set[str]:
