@@ -1,4 +1,4 @@
-"""For every input that release 82e9740 accepted, results stay the same and saved files load."""
+"""For every input that a release accepted, results stay the same and saved files load."""
 
 import json
 import subprocess
@@ -8,7 +8,10 @@ import pytest
 import released
 from kinds import KINDS, scheme
 from released import DATA, INPUTS
-from sage.all import load
+from sage.all import dumps, load, loads
+
+from sage_polarization import discretize, summary, systems
+from sage_polarization.discovery import explore
 
 RESULTS = json.loads((DATA / "released.json").read_text())
 
@@ -54,3 +57,31 @@ def test_format_2_opens_whichever_sage_saved_it(version):
 def format_2():
     schemes = {kind: (scheme(kind), scheme(kind).map().inverse()) for kind in KINDS}
     return schemes, scheme("Hamiltonian").integrate([1, 0], 0.1, 10)
+
+
+def discoveries():
+    S = discretize("x' = x*(1 - y); y' = y*(x - a)")
+    family, at_one_step = explore(S, 2, depth=3), explore(S.specialize(a=1), 2, epsilon=2)
+    quintic = discretize("x'' = -x - x^5")
+    parts = family.special_values(), family.growth(), quintic.map().compact(), quintic.verify()
+    return [family, at_one_step, explore(systems.euler_top(), 2), *parts, summary(quintic)]
+
+
+@pytest.mark.parametrize(
+    "name", ["format-2-discoveries", "format-3-sage-9.5", "format-3-sage-10.8"]
+)
+def test_discoveries_open(name):
+    """The files hold dumps(discoveries()). Never write them again."""
+    saved, fresh = load(str(DATA / f"{name}.sobj")), discoveries()
+    assert saved == fresh and list(map(str, saved)) == list(map(str, fresh))
+
+
+def test_a_saved_exploration_holds_its_results(monkeypatch):
+    explorations = discoveries()[:3]
+    data = dumps(explorations)
+    monkeypatch.delattr("sage_polarization.discovery.exploration.survey")
+    for loaded, found in zip(loads(dumps(loads(data))), explorations):
+        assert loaded.render("json") == found.render("json")
+        for method in "integrals", "densities", "conserved_quantities":
+            before, after = getattr(found, method)(), getattr(loaded, method)()
+            assert [(F, F.parent()) for F in before] == [(F, F.parent()) for F in after]

@@ -18,6 +18,7 @@ EXAMPLES::
 from collections.abc import Callable, Sequence
 from functools import cache, cached_property, lru_cache
 from pathlib import Path
+from typing import cast
 
 from sage.all import QQ, ZZ, PolynomialRing
 from sage.libs.singular.function import lib, singular_function
@@ -168,14 +169,14 @@ class FlatRing:
         """Return a flat polynomial with its first generators replaced by ``images``."""
         return self.ring(polynomial(*images, *self.ring.gens()[len(images) :]))
 
-    def _reindexed(self, polynomial: Polynomial) -> dict[Monomial, Scalar]:
+    def _reindexed(self, polynomial: Polynomial | FlatPolynomial) -> dict[Monomial, Scalar]:
         names, index = polynomial.parent().variable_names(), self.index
         return {tuple((index[names[i]], e) for i, e in m): c for m, c in terms(polynomial).items()}
 
     def lift(self, polynomials: Sequence[FlatPolynomial]) -> list[Polynomial]:
         """Return flat polynomials as elements of the tower."""
         if not self.scalars:
-            return list(polynomials)
+            return cast(list[Polynomial], list(polynomials))  # the two rings are the same
         # Sage converts term by term in Python, over a hundred times slower than Singular does.
         pack, unpack = _lifting_procedures()
         places = (*range(1, len(self.variables) + 1), *range(-1, -len(self.scalars) - 1, -1))

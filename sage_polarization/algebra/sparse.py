@@ -8,21 +8,32 @@ from typing import TypeVar
 from sage.rings.polynomial.polydict import ETuple
 from sage.rings.polynomial.polynomial_element import Polynomial as Univariate
 
-from .types import Convert, Element, Entries, Monomial, Point, Polynomial, Ring, Scalar, Terms
+from .types import (
+    Convert,
+    Element,
+    Entries,
+    FlatPolynomial,
+    Monomial,
+    Point,
+    Polynomial,
+    Ring,
+    Scalar,
+    Terms,
+)
 
 Key = TypeVar("Key")
 # Each stage of a dense system asks the same questions of the same few thousand monomials.
 remembered = lru_cache(maxsize=1 << 15)
 
 
-def terms(polynomial: Polynomial) -> Terms:
+def terms(polynomial: Polynomial | FlatPolynomial) -> Terms:
     """Return the terms of a Sage polynomial in one or several variables."""
     if isinstance(polynomial, Univariate):
         return {((0, e),) if e else (): c for e, c in enumerate(polynomial.list()) if c}
     return {tuple(e.sparse_iter()): c for e, c in polynomial.dict().items()}
 
 
-def from_terms(ring: Ring, given: Terms) -> Polynomial:
+def from_terms(ring: Ring, given: Terms) -> Element:
     """Return the element of the multivariate ``ring`` with the given terms."""
     n = ring.ngens()
     return ring({ETuple(dict(monomial), n): c for monomial, c in given.items() if c})

@@ -2,7 +2,7 @@
 
 from ..algebra.rings import point_names, points_of, polynomial_ring
 from ..algebra.sparse import terms
-from ..algebra.types import Given, Polynomial
+from ..algebra.types import Element, Given, Polynomial
 from ..ode.names import HIGHEST_ORDER
 from ..polarization.pol import Polarization, Window
 from ..reading.expressions import read_polynomial
@@ -14,7 +14,7 @@ from ..support.threads import exclusive, require_main_thread_for
 
 
 @exclusive
-def polarize(F: Given, n: Given, variables: Given = None) -> Polynomial:
+def polarize(F: Given, n: Given, variables: Given = None) -> Polynomial | list[Element]:
     r"""
     Return `\operatorname{pol}_n F`, in `n` copies of the variables of `F`.
 

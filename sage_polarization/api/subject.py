@@ -13,10 +13,10 @@ from .scheme import Scheme, discretization_of
 
 
 class Subject:
-    """The defaults are those of a map about which nothing is known. ``given`` is the user's."""
+    """The defaults are those of a map about which nothing is known."""
 
-    def __init__(self, given: Given, map: Map, check: MapCheck) -> None:
-        self.given, self.map, self.check = given, map, check
+    def __init__(self, map: Map, check: MapCheck) -> None:
+        self.map, self.check = map, check
 
     def known_integral(self, most_terms: int) -> Polynomial | None:
         """Return a proved conserved polynomial in x_0..x_n; or refuse one with more terms."""
@@ -41,16 +41,16 @@ class Subject:
 
 class _SchemeSubject(Subject):
     def __init__(self, S: Scheme) -> None:
-        self._parts = discretization_of(S)
-        super().__init__(S, self._parts.equation, S._check)
+        self._scheme, self._parts = S, discretization_of(S)
+        super().__init__(self._parts.equation, S._check)
 
     def known_integral(self, most_terms: int) -> Polynomial | None:
         if (H := self._parts.H) is None:
             return None
         if (size := H.expanded_terms()) > most_terms:
             raise TooLargeError(f"it has up to {size:,} terms; see conserved_quantity_at()")
-        is_proved = self.given.verify("conservation")["conservation"]
-        return self.given.conserved_quantity() if is_proved else None
+        is_proved = self._scheme.verify("conservation")["conservation"]
+        return self._scheme.conserved_quantity() if is_proved else None
 
     def known_in_words(self, is_listed: bool) -> list[str]:
         if self._parts.H:
@@ -60,7 +60,7 @@ class _SchemeSubject(Subject):
 
     def member(self, values: Mapping[str, Scalar]) -> Subject:
         """A term of the ODE may drop out, and the span with it."""
-        return _SchemeSubject(self.given.specialize(values))
+        return _SchemeSubject(self._scheme.specialize(values))
 
     def blocks(self) -> list[Block]:
         return equation_blocks(self._parts.ode)

@@ -210,7 +210,8 @@ def series_work(pol: Polarization) -> int:
 def limit_by_series(scheme: Discretization) -> Verdict:
     ode, H = scheme.ode, scheme.H
     sides = zip(scheme.equation.residuals, ode.P)
-    remainders = {"the scheme tends to the ODE": [_beyond(scheme, R, P) for R, P in sides]}
+    remainders: dict[str, Element] = {}
+    remainders["the scheme tends to the ODE"] = [_beyond(scheme, R, P) for R, P in sides]
     if H is None:
         method = "Expanded the residuals in a Taylor series: they tend to the ODE. There is no H."
         return judge(method, remainders)

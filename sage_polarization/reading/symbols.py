@@ -76,7 +76,7 @@ class Symbols:
             groups = _grouped(F, indices, len(ranks)).items()
             return {e: scalar_from(c, below, self.field) for e, c in groups}
 
-        return collected(top, denominator), primitive and collected(primitive, {(): QQ(1)})
+        return collected(top, denominator), collected(primitive, {(): QQ(1)}) if primitive else None
 
     def lowest_terms(self, top: Terms, bottom: Terms) -> tuple[Terms, Terms | None]:
         """Return what ``quotient`` gives for a quotient of two polynomials."""

@@ -122,13 +122,14 @@ def _symmetric_functions(findings: Findings, F: Quotient, period: int) -> Sequen
     """Return the symmetric functions of F, F(Psi), ...: Psi permutes these, so it keeps those."""
     solutions, work = findings.solutions, proof_work(findings.limits.max_work)
     coefficients: list[FlatPolynomial] = [F[0].parent().one()]  # of prod(bottom T + top), in T
+    zero = F[0].parent().zero()
     for k in range(period):
         if k:
             image = [(solutions.shifted(F[0]), 1), (solutions.shifted(F[1]), -1)]
             F = cancel(*work.product(solutions.after(image, work)))
         times_top = [work.times(c, F[0]) for c in coefficients]
         times_bottom = [work.times(c, F[1]) for c in coefficients]
-        coefficients = [a + b for a, b in zip([*times_top, 0], [0, *times_bottom])]
+        coefficients = [a + b for a, b in zip([*times_top, zero], [zero, *times_bottom])]
     return [cancel(c, coefficients[-1]) for c in coefficients[:-1] if c]
 
 

@@ -74,8 +74,8 @@ def darboux_polynomials(
             raise ArithmeticError(UNLUCKY)
         found.append(flat.converted(P))
     result = flat.lift(found) if found else []
-    for P in result:
-        sampler.check.darboux(P, None if cofactor is None else (top, bottom))
+    for lifted in result:
+        sampler.check.darboux(lifted, None if cofactor is None else (top, bottom))
     return result
 
 
