@@ -1,9 +1,10 @@
 """
-Plant one slip at a time in the code that results pass through, and look for a false "proved".
+Plant one slip at a time in the code of results and proofs, and look for a false verdict.
 
-``python mutation.py [COUNT [SEED]]`` tries all slips, or a sample, and exits with status 1 if one
-leaves a wrong result beside a proof. Tools such as mutmut ask whether tests fail, which is another
-question, and they would start Sage anew for each slip; here each slip gets a fork of one Sage.
+``python mutation.py [COUNT [SEED]]`` tries all slips, or a sample. It exits with status 1 if one
+leaves a wrong result beside "proved", proves something false, or refutes something true. Tools such
+as mutmut ask whether tests fail, which is another question, and they would start Sage anew for each
+slip; here each slip gets a fork of one Sage.
 """
 
 import ast
@@ -19,22 +20,18 @@ from importlib.util import find_spec
 from multiprocessing import get_context
 from pathlib import Path
 from random import Random
+from unittest.mock import patch
 
 import naive
 from sage.all import QQ, matrix, prod, vector
 
 PACKAGE = Path(find_spec("sage_polarization").origin).parent
-# A slip in a verifier spoils no result, and turning text into trees is trusted.
-SPARED = ("verification", "display", "reports", "cli", "discovery", "__init__.py", "systems.py")
-READING = (
-    "assembly",
-    "equations",
-    "evaluation",
-    "expressions",
-    "forms",
-    "specialization",
-    "symbols",
-)
+# A slip in the independent check can only withhold. Turning text into trees is trusted.
+IN_SCOPE = ("support", "algebra", "ode", "maps", "polarization", "proofs", "api")
+READING = ("assembly", "equations", "evaluation", "expressions", "forms", "specialization")
+READING += ("symbols", "tree")
+JETS = {x: QQ((k + 2, 7)) for k, x in enumerate(naive.jet_ring("xy", 16).variable_names())}
+NO_THEOREM = "conservation", "volume"
 EPSILON, SECONDS = QQ((1, 3)), 10
 SWAPS = {
     **{ast.Add: ast.Sub, ast.Sub: ast.Add, ast.Mult: ast.Add, ast.Div: ast.Mult},
@@ -45,10 +42,10 @@ SWAPS = {
 
 
 class Case:
-    """A way to build a scheme, and its results by the naive definitions."""
+    """A way to build a scheme, its results by the naive definitions, and its ``false`` claims."""
 
-    def __init__(self, build, P, orders, n, L=None, expand=True):
-        self.build, self.expand, d = build, expand, len(P)
+    def __init__(self, build, P, orders, n, L=None, expand=True, false=()):
+        self.build, self.false, d = build, false, len(P)
         self.x = x = [vector(QQ((i + 2 * j + 1, j + 2)) for i in range(d)) for j in range(n)]
         new = naive.general_step(P, x, EPSILON)
         self.later = [*x[1:], new]
@@ -56,6 +53,9 @@ class Case:
         self.expected = {"step": new, "image": self.later, "back": x, "orbit": [*x, new]}
         if L is not None:
             self.expected["H at"] = naive.general_H(L, self.off, EPSILON)
+            E, EL = naive.energy(L, d), naive.euler_lagrange(L, d)
+            limit = (n + 2) * E + vector(L.parent().gens()[:d]) * vector(EL)
+            self.expected |= {"E": naive.evaluate(E, JETS), "limit": naive.evaluate(limit, JETS)}
         if expand:
             units = matrix.identity(QQ, d).rows()
             at = [vector(naive.placed(F, [*x, e], EPSILON) for F in P) for e in (0 * new, *units)]
@@ -81,6 +81,8 @@ class Case:
             "back": lambda: S.map().inverse()(self.later, EPSILON),
             "orbit": lambda: list(S.orbit(self.x, EPSILON, 1)),
             "H at": lambda: S.conserved_quantity_at(self.off, EPSILON),
+            "E": lambda: naive.evaluate(S.energy(), JETS),
+            "limit": lambda: naive.evaluate(S.continuous_limit(), JETS),
             "D": lambda: at(S.map().denominator(), self.x),
             "map": lambda: [at(F, self.x) for F in S.map().components()],
             "inverse": lambda: [at(F, self.later) for F in S.map().inverse().components()],
@@ -91,12 +93,21 @@ class Case:
     def outcome(self, discretize):
         try:
             S = self.build(discretize)
-            statuses = {verdict.status for verdict in S.verify().values()}
+            report = S.verify()
         except Exception:
             return "stopped by an error"
+        statuses = {verdict.status for verdict in report.values()}
+        if "refuted" in statuses:
+            return "FALSE REFUTATION (a claim of the theorem)"
+        if any(report[claim] for claim in self.false):
+            return "FALSE PROOF (a claim of the theorem)"
         if "proved" not in statuses:
-            return "proof withheld"
-        found = "harmless" if statuses <= {"proved", "not applicable"} else "proof withheld"
+            return "verdict withheld"
+        found = (
+            "harmless"
+            if sum(map(bool, report.values())) + len(self.false) == 4
+            else "verdict withheld"
+        )
         for name, expected in self.expected.items():
             try:
                 if self.results(S)[name]() != expected:
@@ -108,6 +119,66 @@ class Case:
                     else "stopped by an error"
                 )
         return found
+
+
+class AsIfLarge(Case):
+    """Its verdicts rest on the theorems, as those of a scheme that is too large to expand do."""
+
+    def outcome(self, discretize):
+        with patch("sage_polarization.proofs.claims._MOST_TERMS", 0):
+            return super().outcome(discretize)
+
+
+class Candidates:
+    """A user's formulas for one scheme: each with its method, and whether it is true."""
+
+    def __init__(self, text, P, formulas):
+        self.text, self.P, self.formulas = text, P, formulas
+
+    def outcome(self, discretize):
+        from sage_polarization.proofs import candidates
+
+        found = [self.judged(discretize, *formula) for formula in self.formulas]
+        # A false formula reaches the proofs only if no counterexample turns up.
+        with patch.multiple(
+            candidates, counterexample=nothing, density_samples=lambda *_: iter(())
+        ):
+            found += [
+                self.judged(discretize, *formula) for formula in self.formulas if not formula[2]
+            ]
+        return worst(found)
+
+    def judged(self, discretize, method, formula, is_true):
+        try:
+            S = discretize(self.text)
+            verdict = getattr(S, method)(formula)
+        except Exception:
+            return "stopped by an error"
+        if verdict.status not in ("proved", "refuted"):
+            return "verdict withheld"
+        if bool(verdict) != is_true:
+            return f"FALSE {'PROOF' if verdict else 'REFUTATION'} ({formula})"
+        if "points" in verdict.evidence and not self.is_counterexample(
+            S, formula, verdict.evidence
+        ):
+            return f"FALSE REFUTATION (the counterexample to {formula})"
+        return "harmless"
+
+    def is_counterexample(self, S, formula, evidence):
+        x, epsilon, n = list(map(vector, evidence["points"])), evidence["epsilon"], S.span()
+        F, windows = S.ring().fraction_field()(formula), [x[: n + 1], x[-n - 1 :]]
+        solves = not any(naive.placed(P, w, epsilon) for P in self.P for w in windows)
+        before = naive.evaluate(F, naive.named(S, windows[0], epsilon))
+        return solves and before == evidence["before"] != evidence["after"]
+
+
+def nothing(*_):
+    return None
+
+
+def worst(outcomes):
+    kinds = "FALSE", "verdict withheld", "result withheld", "stopped", "harmless"
+    return next(outcome for kind in kinds for outcome in outcomes if outcome.startswith(kind))
 
 
 def of_potential(U, K, m, expand=True):
@@ -154,13 +225,61 @@ def cases():
             [R("x_tt + 3*x*y + x^2/3 - y/2"), R("y_t - x^2/3 + y/2")],
             [2, 1],
             2,
+            false=NO_THEOREM,
         ),
-        Case(lambda make: make("x' = -3*x/(2 + x)"), [one("(2 + x)*x_t + 3*x")], [1], 2),
+        Case(
+            lambda make: make("x' = -3*x/(2 + x)"),
+            [one("(2 + x)*x_t + 3*x")],
+            [1],
+            2,
+            false=NO_THEOREM,
+        ),
         Case(
             lambda make: make([x * (2 - y), y * (x - 3)], order=1),
             [R("x_t - x*(2 - y)"), R("y_t - y*(x - 3)")],
             [1, 1],
             1,
+            false=NO_THEOREM,
+        ),
+        AsIfLarge(
+            lambda make: make("x'' = -x^5"), [one("x_tt + x^5")], [2], 4, one("x_t^2/2 - x^6/6")
+        ),
+        AsIfLarge(
+            lambda make: make("x'' = -x' - x^3"),
+            [one("x_tt + x_t + x^3")],
+            [2],
+            2,
+            false=NO_THEOREM,
+        ),
+        AsIfLarge(
+            lambda make: make("x'' = y^2; y'' = x^2*y"),
+            [R("x_tt - y^2"), R("y_tt - x^2*y")],
+            [2, 2],
+            2,
+            false=["conservation"],
+        ),
+        Candidates(
+            "x'' = -x^3",
+            [one("x_tt + x^3")],
+            [
+                ("verify_conserved", "x_0*x_1 - 2*x_0*x_2 + x_1*x_2", True),
+                ("verify_conserved", "1/(x_0*x_1 - 2*x_0*x_2 + x_1*x_2)", True),
+                ("verify_conserved", "x_0*x_1 - 3*x_0*x_2 + x_1*x_2", False),
+                ("verify_density", "1/(1 + epsilon^2*x_0*x_1)", True),
+                ("verify_density", "1/(1 + 2*epsilon^2*x_0*x_1)", False),
+            ],
+        ),
+        Candidates(
+            "x' = x*y; y' = -x*y",
+            [R("x_t - x*y"), R("y_t + x*y")],
+            [
+                ("verify_conserved", "x_0 + y_0", True),
+                ("verify_conserved", "x_0 - y_0", False),
+                ("verify_conserved", "x_0/(y_0 + 7)", False),
+                ("verify_density", "1/(x_0*y_0)", True),
+                ("verify_density", "(x_0 + y_0)/(x_0*y_0)", True),
+                ("verify_density", "1/(x_0*y_0 + 1)", False),
+            ],
         ),
     ]
 
@@ -220,8 +339,7 @@ def with_slip(path, number, cases):
         found = outcomes(cases)
     except Exception:
         return "stopped by an error"
-    kinds = "FALSE", "proof withheld", "result withheld", "stopped", "harmless"
-    return next(outcome for kind in kinds for outcome in found if outcome.startswith(kind))
+    return worst(found)
 
 
 def in_a_fork(work, *arguments):
@@ -250,7 +368,7 @@ def in_a_fork(work, *arguments):
 
 def is_in_scope(path):
     top = path.relative_to(PACKAGE).parts[0]
-    return path.stem in READING if top == "reading" else top not in SPARED
+    return path.stem in READING if top == "reading" else top in IN_SCOPE
 
 
 def main(count=sys.maxsize, seed=0):
@@ -260,16 +378,23 @@ def main(count=sys.maxsize, seed=0):
         for number, (node, _, _) in enumerate(slips_in(ast.parse(path.read_text("utf-8")))):
             if (str(path), node.lineno) in running:
                 sites.append((path, number, node))
-    tally = Counter()
-    for path, number, node in Random(seed).sample(sites, min(count, len(sites))):
-        affected = running[str(path), node.lineno]
-        outcome = in_a_fork(with_slip, path, number, affected) or "hung or crashed"
-        tally[outcome.partition(" (")[0]] += 1
-        if outcome.startswith("FALSE"):
-            where = f"{path.relative_to(PACKAGE)}:{node.lineno}:{node.col_offset}"
-            print(f"{outcome}: {where}: slip {number} in {ast.unparse(node)}", flush=True)
+    chosen, workers = Random(seed).sample(sites, min(count, len(sites))), os.cpu_count()
+    results = get_context("fork").SimpleQueue()
+
+    def work(share):
+        for path, number, node in share:
+            affected = running[str(path), node.lineno]
+            outcome = in_a_fork(with_slip, path, number, affected) or "hung or crashed"
+            if outcome.startswith("FALSE"):
+                where = f"{path.relative_to(PACKAGE)}:{node.lineno}:{node.col_offset}"
+                print(f"{outcome}: {where}: slip {number} in {ast.unparse(node)}", flush=True)
+            results.put(outcome.partition(" (")[0])
+
+    for k in range(workers):
+        get_context("fork").Process(target=work, args=[chosen[k::workers]]).start()
+    tally = Counter(results.get() for _ in chosen)
     print(f"{tally.total()} of {len(sites)} possible slips:", dict(tally.most_common()))
-    return int("FALSE PROOF" in tally)
+    return int(any(outcome.startswith("FALSE") for outcome in tally))
 
 
 if __name__ == "__main__":

@@ -155,3 +155,14 @@ def euler_lagrange(L, d):
             term = -rate(term, d)
         result[v % d] += term
     return result
+
+
+def energy(L, d):
+    """Ostrogradsky's: the sum of (-1)^k x^(a-k) (d/dt)^k dL/dx^(a) over k < a, less L."""
+    x, E = L.parent().gens(), -L
+    for v in range(d, len(x)):
+        momentum = L.derivative(x[v])
+        for lower in range(v, d - 1, -d):
+            E += x[lower] * momentum
+            momentum = -rate(momentum, d) if lower >= 2 * d else 0
+    return E

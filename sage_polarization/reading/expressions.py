@@ -8,6 +8,7 @@ from sage.all import QQ
 from ..algebra.rings import FlatRing, cancel, polynomial_ring
 from ..algebra.sparse import from_terms
 from ..algebra.types import Given, Polynomial, Quotient, Scalar, Terms
+from ..selfcheck.equation import check_function
 from ..support.errors import AmbiguousInputWarning, InputError
 from ..support.feedback import warn_user
 from .evaluation import Evaluation
@@ -222,8 +223,9 @@ def read_function(value: Given, flat: FlatRing, variables: Sequence[str]) -> Quo
         top, bottom = Evaluation(flat)(node)
     if not bottom:
         raise InputError("this function divides by zero")
+    check_function(node, bare, result := cancel(top, bottom))
     reader.warn()
-    return cancel(top, bottom)
+    return result
 
 
 def read_number(text: str, what: str) -> Scalar:

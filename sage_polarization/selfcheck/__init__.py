@@ -7,7 +7,7 @@ must import none of the package's.
 
 - ``residues``: values modulo the prime, and ``require``, which raises ``SelfCheckError``.
 - ``map``: the checks that apply to any map. ``scheme`` adds those of a scheme alone.
-- ``equation``: that the equation is the one the user gave.
+- ``equation``: that an equation or a function is the one the user gave.
 - ``placements`` and ``definition``: the scheme, H and the energy, from their definitions.
 - ``formulas``: the closed formulas that the tables print.
 """

@@ -1,5 +1,5 @@
 """
-The equation that the package holds, compared with the one that the user gave.
+What the package made of the user's equation or function, compared with the formula as it was given.
 
 The derivatives x, x', x'', ... are independent names here, and each gets a random value.
 """
@@ -10,10 +10,10 @@ from math import prod
 
 from sage.all import QQ, gcd
 
-from ..algebra.types import Entries, Terms
+from ..algebra.types import Element, Entries, Quotient, Terms
 from ..ode.equation import Equation, Source, Tree
 from .placements import Residues, weight_of, without
-from .residues import Numbers, require
+from .residues import Numbers, defined, require
 
 
 class ModularEquation:
@@ -51,29 +51,12 @@ class ModularEquation:
         return sum(c * prod(jets[v] ** e for v, e in m) for m, c in F.items()) % self.p
 
     def given(self, tree: Tree, numbers: Numbers) -> int:
-        if isinstance(tree, dict):
-            return self.at_jets({monomial: numbers.of(c) for monomial, c in tree.items()})
-        if not hasattr(tree, "parts"):
-            return numbers.of(tree)
-        values = [self.given(part, numbers) for part in tree.parts]
-        match tree.kind:
-            case "name":
-                return numbers[tree.value]
-            case "derivative":
-                return numbers[tree.value[0] + "'" * tree.value[1]]
-            case "sum":
-                return sum(values) % self.p
-            case "product":
-                return prod(values) % self.p
-            case "negative":
-                return -values[0] % self.p
-            case "equation":
-                return (values[0] - values[1]) % self.p
-            case "reciprocal":
-                return numbers.over(1, values[0])
-            case "power":  # the exponent is a small integer
-                return pow(values[0], min(values[1], values[1] - self.p, key=abs), self.p)
-        return numbers.of(tree.value)
+        def other(F: Element) -> int:
+            if isinstance(F, dict):
+                return self.at_jets({monomial: numbers.of(c) for monomial, c in F.items()})
+            return numbers.of(F)
+
+        return numbers.of_tree(tree, other)
 
     def times(self, A: Entries, vector: Sequence[int], numbers: Numbers) -> list[int]:
         result = [0] * self.d
@@ -151,3 +134,11 @@ class ModularEquation:
             for i, e in monomial:
                 result[i] += c * e * prod(x[j] ** k for j, k in without(monomial, i))
         return [g % self.p for g in result]
+
+
+def check_function(tree: Tree, bare: Sequence[str], result: Quotient) -> None:
+    """Compare a user's function of the points with its tree, where a ``bare`` x stands for x_0."""
+    numbers = Numbers()
+    given = Numbers(values={name: numbers[f"{name}_0"] for name in bare})
+    with defined(what := "the formula that was read"):
+        require(given.of_tree(tree, given.of) == numbers.over(*map(numbers.of, result)), what)

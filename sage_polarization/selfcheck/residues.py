@@ -1,6 +1,6 @@
 """The arithmetic of the independent check: Python's integers modulo a prime."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from fractions import Fraction
 from functools import lru_cache
@@ -68,16 +68,42 @@ class Numbers(dict[str, int]):
         if isinstance(F, Polynomial):
             return sum(self.of(c) * self[names[0]] ** e for e, c in F.dict().items()) % self.p
         if isinstance(F, MPolynomial_libsingular) and F.number_of_terms() > 20:
-            # Singular is far quicker than a loop, and quicker still where a name is 0.
-            point = {x: self[str(x)] for x in F.variables()}
-            zeros = {x: 0 for x, value in point.items() if not value}
-            F = F.coefficient(zeros) if zeros else F
-            return self.of(F.reduce([x - c for x, c in point.items()]).constant_coefficient())
+            # Singular is far quicker than a loop, and drops the terms with a 0 quicker still.
+            ring = F.parent()
+            if zeros := {ring.gen(i): 0 for i, name in enumerate(names) if self.get(name) == 0}:
+                F = ring(F.subs(zeros))
+            used = ring.gens() if len(names) < 30 else F.variables()  # that reads every term
+            point = [x - self[str(x)] for x in used]
+            return self.of((F.reduce(point) if point else F).constant_coefficient())
         products = (
             self.of(c) * prod(self[names[i]] ** k for i, k in e.sparse_iter())
             for e, c in F.dict().items()
         )
         return sum(products) % self.p
+
+    def of_tree(self, tree: Element, other: Callable[[Element], int]) -> int:
+        """Return the value of a formula as it was parsed. ``other`` takes parts that are no trees."""
+        if not hasattr(tree, "parts"):
+            return other(tree)
+        values = [self.of_tree(part, other) for part in tree.parts]
+        match tree.kind:
+            case "name":
+                return self[tree.value]
+            case "derivative":
+                return self[tree.value[0] + "'" * tree.value[1]]
+            case "sum":
+                return sum(values) % self.p
+            case "product":
+                return prod(values) % self.p
+            case "negative":
+                return -values[0] % self.p
+            case "equation":
+                return (values[0] - values[1]) % self.p
+            case "reciprocal":
+                return self.over(1, values[0])
+            case "power":  # the exponent is a small integer
+                return pow(values[0], min(values[1], values[1] - self.p, key=abs), self.p)
+        return self.of(tree.value)
 
 
 def eliminated(rows: Points, p: int) -> tuple[int, list[int]]:

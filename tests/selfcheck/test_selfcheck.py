@@ -27,6 +27,7 @@ from sage_polarization.polarization.conserved_quantity import ConservedQuantity
 from sage_polarization.polarization.difference_equation import DifferenceEquation, SchemeStep
 from sage_polarization.proofs import counterexamples, invariance
 from sage_polarization.reading import forms, symbols
+from sage_polarization.reading.evaluation import Evaluation
 from sage_polarization.selfcheck.definition import SchemeDefinition
 from sage_polarization.selfcheck.placements import Placements
 from sage_polarization.selfcheck.residues import PRIME, Numbers
@@ -339,12 +340,13 @@ def test_its_energy_is_ostrogradskys(system):
     ode = SimpleNamespace(
         variables="xyz"[:d], P=[{((d, 1),): 1}], asked_span=1, lagrangian=lagrangian
     )
-    x = L.parent().gens()
-    E = -L
-    for v in range(d, len(x)):
-        momentum = L.derivative(x[v])
-        for lower in range(v, d - 1, -d):
-            E += x[lower] * momentum
-            momentum = -naive.rate(momentum, d) if lower >= 2 * d else 0
     definition = SchemeDefinition(ode, Numbers())
-    assert definition.energy() == definition.at_jets(modular(E))
+    assert definition.energy() == definition.at_jets(modular(naive.energy(L, d)))
+
+
+def test_a_verdict_is_about_the_formula_as_given(spoil):
+    S = discretize("x' = y; y' = -x")
+    spoil(Evaluation, "_add", lambda quotient: (quotient[0] + quotient[0].lm(), quotient[1]))
+    for verify in S.verify_conserved, S.verify_density:
+        with pytest.raises(SelfCheckError, match="the formula that was read"):
+            verify("x^2 + y^2")
