@@ -28,8 +28,7 @@ from sage.all import QQ, matrix, prod, vector
 PACKAGE = Path(find_spec("sage_polarization").origin).parent
 # A slip in the independent check can only withhold. Turning text into trees is trusted.
 IN_SCOPE = ("support", "algebra", "ode", "maps", "polarization", "proofs", "api")
-READING = ("assembly", "equations", "evaluation", "expressions", "forms", "specialization")
-READING += ("symbols", "tree")
+READING = ("assembly", "equations", "evaluation", "expressions", "forms", "symbols", "tree")
 JETS = {x: QQ((k + 2, 7)) for k, x in enumerate(naive.jet_ring("xy", 16).variable_names())}
 NO_THEOREM = "conservation", "volume"
 EPSILON, SECONDS = QQ((1, 3)), 10
@@ -96,17 +95,15 @@ class Case:
             report = S.verify()
         except Exception:
             return "stopped by an error"
-        statuses = {verdict.status for verdict in report.values()}
+        statuses = [verdict.status for verdict in report.values()]
         if "refuted" in statuses:
             return "FALSE REFUTATION (a claim of the theorem)"
-        if any(report[claim] for claim in self.false):
+        if any(report[claim].status == "proved" for claim in self.false):
             return "FALSE PROOF (a claim of the theorem)"
         if "proved" not in statuses:
             return "verdict withheld"
         found = (
-            "harmless"
-            if sum(map(bool, report.values())) + len(self.false) == 4
-            else "verdict withheld"
+            "harmless" if statuses.count("proved") + len(self.false) == 4 else "verdict withheld"
         )
         for name, expected in self.expected.items():
             try:
@@ -156,8 +153,8 @@ class Candidates:
             return "stopped by an error"
         if verdict.status not in ("proved", "refuted"):
             return "verdict withheld"
-        if bool(verdict) != is_true:
-            return f"FALSE {'PROOF' if verdict else 'REFUTATION'} ({formula})"
+        if (verdict.status == "proved") != is_true:
+            return f"FALSE {'REFUTATION' if is_true else 'PROOF'} ({formula})"
         if "points" in verdict.evidence and not self.is_counterexample(
             S, formula, verdict.evidence
         ):

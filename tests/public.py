@@ -4,6 +4,7 @@ import inspect
 
 import sage_polarization
 from sage_polarization import discovery, systems
+from sage_polarization.api.trajectory import Trajectory
 from sage_polarization.display.document import Printable
 from sage_polarization.maps.orbit import Orbit
 
@@ -20,7 +21,11 @@ def everything():
     """Return by name each public function and class, and each method, inherited or not."""
     modules = sage_polarization, discovery, systems
     items = {name: getattr(module, name) for module in modules for name in module.__all__}
-    returned = [Orbit, *(cls for cls in subclasses(Printable) if not cls.__subclasses__())]
+    returned = [
+        Orbit,
+        Trajectory,
+        *(cls for cls in subclasses(Printable) if not cls.__subclasses__()),
+    ]
     items |= {cls.__name__: cls for cls in returned}
     for cls in [item for item in items.values() if inspect.isclass(item)]:
         for name, member in inspect.getmembers(cls):

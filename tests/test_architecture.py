@@ -62,7 +62,7 @@ def test_imports_point_down_and_never_in_a_circle():
 
 
 def test_discovery_and_the_proofs_of_a_users_formulas_see_only_a_map():
-    of_maps = ("candidates", "counterexamples", "invariance", "solutions")
+    of_maps = ("candidates", "invariance", "solutions")
     starts = ("discovery", "maps", "selfcheck.map", *(f"proofs.{name}" for name in of_maps))
     for module, used in imports().items():
         if module.partition(".")[2].startswith(starts):

@@ -79,7 +79,7 @@ def _columns(row: Row) -> int:
 
 
 def _as_a_band(rows: Sequence[Row]) -> list[Row]:
-    """Reorder the rows, with the same minors, so that each brings few columns of its own."""
+    """Reorder the rows so that each adds few new columns, which keeps the minors few."""
     waiting, masks = list(rows), [_columns(row) for row in rows]
     band, seen, swaps = [], 0, 0
     while waiting:
@@ -95,7 +95,7 @@ def _as_a_band(rows: Sequence[Row]) -> list[Row]:
 
 def _maximal_minors(rows: Sequence[Row], expansion: Expansion | None) -> dict[int, Element] | None:
     """
-    Return the minors on all rows by their bit set of columns, or None if they are too many.
+    Return the d x d minors, keyed by the bit set of their columns; or None if they are too many.
 
     Laplace expansion shares each minor between all of Cramer's determinants, and on polynomials
     it beats elimination, which has to divide.

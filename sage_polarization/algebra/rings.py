@@ -1,5 +1,5 @@
 r"""
-The ring `\QQ(p)[x]` that users get, and its flat twin `\QQ[x, p]` where the work is done.
+The ring `\QQ(p)[x]` that users get, and the *flat* ring `\QQ[x, p]` where the work is done.
 
 Products are several times faster in the flat ring, and only there are gcds safe: in Sage 9.5 a
 gcd over `\QQ(p)` with `p` in a denominator fails (sagemath/sage#35428).
@@ -88,7 +88,7 @@ def cancel(numerator: FlatPolynomial, denominator: FlatPolynomial) -> Quotient:
 
 
 def normalized(top: FlatPolynomial, bottom: FlatPolynomial) -> Quotient:
-    """Scale a denominator to the lowest term 1, as D is 1 at epsilon = 0."""
+    """Scale a quotient so that the lowest term of its denominator is 1, as in 1 - epsilon x."""
     lowest = bottom.constant_coefficient() or bottom.coefficients()[-1]
     return (top, bottom) if lowest == 1 else (top / QQ(lowest), bottom / QQ(lowest))
 

@@ -22,7 +22,7 @@ from .types import (
 )
 
 Key = TypeVar("Key")
-# Each stage of a dense system asks the same questions of the same few thousand monomials.
+# A cache for functions of a monomial: a dense system meets the same few thousand again and again.
 remembered = lru_cache(maxsize=1 << 15)
 
 
@@ -92,7 +92,7 @@ def gradient(given: Terms) -> dict[int, Terms]:
 
 
 def reachable(neighbours: Sequence[set[int]], start: Iterable[int]) -> tuple[int, ...]:
-    """Return in order these rows of a sparse pattern, and all that they lead to."""
+    """Return, sorted, the vertices that a directed graph leads to from ``start``."""
     seen = set(start)
     reached = list(seen)
     for j in reached:

@@ -1,15 +1,4 @@
-r"""
-The birational map `\Psi_\epsilon(x_0, \dots, x_{n-1}) = (x_1, \dots, x_n)` and its inverse.
-
-EXAMPLES::
-
-    sage: from sage_polarization import discretize
-    sage: Psi = discretize("x'' = -x^3").map()
-    sage: Psi.components()
-    [x_1, (-x_0 + 2*x_1)/((epsilon^2)*x_0*x_1 + 1)]
-    sage: Psi.inverse()(Psi([1, 2], 1/2), 1/2)
-    [(1), (2)]
-"""
+r"""The birational map `\Psi_\epsilon(x_0, \dots, x_{n-1}) = (x_1, \dots, x_n)` and its inverse."""
 
 from functools import cached_property
 
@@ -18,13 +7,14 @@ from sage.all import matrix
 from ..algebra.rings import FlatRing, normalized
 from ..algebra.types import Data, Given, Matrix, Polynomial, Quotient, RationalFunction, Vector
 from ..display.blocks import Block, Paragraph
-from ..display.document import Printable
+from ..display.document import PrintableValue
 from ..display.maps import MOST_EXPANDED_TERMS, expanded_blocks, map_title
 from ..maps.expanded import ExpandedMap
 from ..maps.orbit import exact_orbit
 from ..ode.plain_data import scheme_key
 from ..polarization.difference_equation import DifferenceEquation
 from ..polarization.discretization import Discretization
+from ..selfcheck.map import checked
 from ..selfcheck.scheme import SchemeCheck
 from ..support.errors import InputError
 from ..support.numbers import rational, whole_number
@@ -35,7 +25,7 @@ from .compact_map import CompactMap, step_of
 _SCALED_TERMS = 2000
 
 
-class BirationalMap(Printable):
+class BirationalMap(PrintableValue):
     r"""
     The map of a scheme, from ``S.map()``. Nothing is expanded until it is asked for.
 
@@ -83,8 +73,7 @@ class BirationalMap(Printable):
         """
         orbit = list(exact_orbit(self._equation, points, epsilon, self._direction))
         image = orbit[1:] if self._direction > 0 else orbit[:-1]
-        self._check.image(image, points, epsilon, self._direction)
-        return image
+        return checked(image, self._check.image, points, epsilon, self._direction)
 
     @exclusive
     def inverse(self) -> "BirationalMap":
@@ -124,8 +113,7 @@ class BirationalMap(Printable):
         if k < 0:
             return self.inverse().components(-k)
         result = self.components() if k == 1 else self._fractions(self._expanded.components(k))
-        self._check.iterate(result, k, self._direction)
-        return result
+        return checked(result, self._check.iterate, k, self._direction)
 
     @exclusive
     def compact(self) -> CompactMap:
@@ -160,8 +148,7 @@ class BirationalMap(Printable):
             (epsilon^2)*x_0*x_1 + 1
         """
         D = self._flat.polynomial(*self._equation.denominator(self._expanded))
-        self._check.denominator(D, self._direction)
-        return D
+        return checked(D, self._check.denominator, self._direction)
 
     @exclusive
     def jacobian_matrix(self) -> Matrix:
@@ -196,8 +183,7 @@ class BirationalMap(Printable):
             1/((epsilon^2)*x_0^2 + (-2*epsilon)*x_0 + 1)
         """
         (J,) = self._flat.reduced_fractions([self._expanded.jacobian_determinant])
-        self._check.jacobian_determinant(J, self._direction)
-        return J
+        return checked(J, self._check.jacobian_determinant, self._direction)
 
     @exclusive
     def dynamical_system(self, epsilon: Given = None) -> object:
@@ -242,8 +228,7 @@ class BirationalMap(Printable):
     @cached_property
     def _components(self) -> list[RationalFunction]:
         components = self._fractions(self._expanded.components())
-        self._check.components(components, self._direction)
-        return components
+        return checked(components, self._check.components, self._direction)
 
     @cached_property
     def _compact(self) -> CompactMap:
@@ -256,14 +241,6 @@ class BirationalMap(Printable):
         if self._equation.terms_of_new_point() > MOST_EXPANDED_TERMS:
             return [Paragraph([*title, " (not expanded; see compact() and components())"])]
         return [Paragraph(title), *map_equations(self)]
-
-    @exclusive
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, BirationalMap) and self._key() == other._key()
-
-    @exclusive
-    def __hash__(self) -> int:
-        return hash(self._key())
 
     def _key(self) -> Data:
         return self._direction, scheme_key(self._equation.ode)

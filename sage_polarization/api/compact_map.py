@@ -1,17 +1,4 @@
-r"""
-The map in symmetric functions of the known points.
-
-EXAMPLES::
-
-    sage: from sage_polarization import discretize
-    sage: discretize("x^(6) = -x - x^7").map().compact()
-    Birational map of the polarization scheme of span 6 in x
-      x_6 = (7*x_hat - 6*epsilon^6*s_1)/(7 + epsilon^6*(1 + 7*s_6))
-    where
-      x_hat = -x_0 + 6*x_1 - 15*x_2 + 20*x_3 - 15*x_4 + 6*x_5
-        s_1 = pol_6(x) = (x_0 + x_1 + x_2 + x_3 + x_4 + x_5)/6
-        s_6 = pol_6(x^6) = x_0*x_1*x_2*x_3*x_4*x_5
-"""
+"""The map in symmetric functions of the known points."""
 
 from functools import cached_property
 
@@ -20,17 +7,18 @@ from sage.all import FreeModule, matrix
 from ..algebra.rings import normalized
 from ..algebra.types import Data, Matrix, Polynomial, RationalFunction, Vector
 from ..display.blocks import Block, Paragraph
-from ..display.document import Printable, data_of
+from ..display.document import Printable, PrintableValue, data_of
 from ..display.json_text import text_of
 from ..display.maps import MOST_PRINTED_TERMS, compact_blocks, map_title
 from ..polarization.compact_step import CompactStep
+from ..selfcheck.map import checked
 from ..selfcheck.scheme import CompactCheck
 from ..support.limits import require_room
 from ..support.saving import saved_as
 from ..support.threads import exclusive
 
 
-class CompactMap(Printable):
+class CompactMap(PrintableValue):
     r"""
     The result of ``Psi.compact()``: the new point solves `B x_n = r`, in a few symbols.
 
@@ -40,10 +28,14 @@ class CompactMap(Printable):
 
     EXAMPLES::
 
-        sage: from sage_polarization import systems
-        sage: compact = systems.henon_heiles().map().compact()
-        sage: loads(dumps(compact)) == compact
-        True
+        sage: from sage_polarization import discretize
+        sage: discretize("x^(6) = -x - x^7").map().compact()
+        Birational map of the polarization scheme of span 6 in x
+          x_6 = (7*x_hat - 6*epsilon^6*s_1)/(7 + epsilon^6*(1 + 7*s_6))
+        where
+          x_hat = -x_0 + 6*x_1 - 15*x_2 + 20*x_3 - 15*x_4 + 6*x_5
+            s_1 = pol_6(x) = (x_0 + x_1 + x_2 + x_3 + x_4 + x_5)/6
+            s_6 = pol_6(x^6) = x_0*x_1*x_2*x_3*x_4*x_5
     """
 
     def __init__(self, Psi: Printable) -> None:
@@ -122,14 +114,12 @@ class CompactMap(Printable):
         new = [normalized(*quotient) for quotient in step.expanded_point()]
         known = [(flat.gen(name), flat.ring.one()) for name in flat.variables]
         components = flat.reduced_fractions(step.image(known, new))
-        self._Psi._check.components(components, step.direction)
-        return components
+        return checked(components, self._Psi._check.components, step.direction)
 
     @cached_property
     def _new_point(self) -> list[RationalFunction]:
         point = self._step.flat.reduced_fractions([normalized(*q) for q in self._step.new_point])
-        self._check.check_new_point(point)
-        return point
+        return checked(point, self._check.check_new_point)
 
     def _definitions(self) -> dict[str, Polynomial]:
         self._check.check_definitions(self._step.definitions)
@@ -149,15 +139,9 @@ class CompactMap(Printable):
             "r": list(map(text_of, r)),
         }
 
-    @exclusive
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, CompactMap) and self._Psi == other._Psi
+    def _key(self) -> Data:
+        return self._Psi
 
-    @exclusive
-    def __hash__(self) -> int:
-        return hash(self._Psi)
-
-    @exclusive
     def __reduce__(self) -> tuple[Data, ...]:
         return saved_as("CompactMap", self._Psi)
 

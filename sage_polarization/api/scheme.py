@@ -21,7 +21,7 @@ EXAMPLES::
 from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
-from typing import overload
+from typing import TYPE_CHECKING, overload
 
 from sage.all import matrix, vector
 
@@ -50,8 +50,8 @@ from ..display.equations import (
 from ..maps.orbit import Orbit, exact_orbit
 from ..maps.points import read_window
 from ..numerics.initial_data import with_plain_names
-from ..ode.casimirs import casimirs
 from ..ode.equation import Equation
+from ..ode.lagrangian import casimirs
 from ..ode.plain_data import quantity_key, scheme_key
 from ..ode.vector_field import vector_field
 from ..polarization.discretization import Discretization
@@ -60,10 +60,11 @@ from ..proofs.candidates import verify_conserved, verify_density
 from ..proofs.certificate import certificate
 from ..proofs.claims import CLAIMS, Claims
 from ..proofs.verdict import Report, Verdict, set_aside
+from ..reading.assembly import specialized
 from ..reading.expressions import read_function
 from ..reading.forms import Arguments, read_ode
 from ..reading.names import derivative_name
-from ..reading.specialization import specialized
+from ..selfcheck.map import checked
 from ..selfcheck.scheme import SchemeCheck
 from ..support.errors import InputError, NotApplicableError, SelfCheckError
 from ..support.numbers import whole_number
@@ -71,7 +72,9 @@ from ..support.saving import saved_as
 from ..support.threads import exclusive
 from ..support.writing import replacing
 from .birational_map import BirationalMap
-from .trajectory import Trajectory, phase_portrait, poincare_section
+
+if TYPE_CHECKING:  # runs in floats need NumPy, which is slow to import
+    from .trajectory import Trajectory
 
 _PRINTED_TERMS, _HIGHEST_POWER = 100, 100
 
@@ -257,9 +260,7 @@ class Scheme(Printable):
             sage: S.equations() == [(x_1 - x_0)/S.epsilon() - x_0*x_1]
             True
         """
-        R = list(self._parts.equation.residuals)
-        self._check.residuals(R)
-        return R
+        return checked(list(self._parts.equation.residuals), self._check.residuals)
 
     def map(self) -> BirationalMap:
         r"""
@@ -284,9 +285,7 @@ class Scheme(Printable):
             sage: discretize("(1 + x^2)*x'' + x*x'^2 + x = 0").lagrangian()
             1/2*x^2*x_t^2 - 1/2*x^2 + 1/2*x_t^2
         """
-        L = self._ode.in_jets(shown_lagrangian(self._ode))
-        self._check.lagrangian(L)
-        return L
+        return checked(self._ode.in_jets(shown_lagrangian(self._ode)), self._check.lagrangian)
 
     @exclusive
     def potential(self) -> Polynomial:
@@ -334,9 +333,7 @@ class Scheme(Printable):
             sage: S.epsilon()^2 * S.conserved_quantity()
             x_0*x_1 - 2*x_0*x_2 + x_1*x_2
         """
-        H = self._parts.require_H().polynomial
-        self._check.conserved_quantity(H)
-        return H
+        return checked(self._parts.require_H().polynomial, self._check.conserved_quantity)
 
     @exclusive
     def kinetic_part(self) -> Polynomial:
@@ -350,9 +347,7 @@ class Scheme(Printable):
             sage: S.epsilon() * S.kinetic_part()
             y_0*x_1 - x_0*y_1
         """
-        T = self._parts.require_H().kinetic
-        self._check.kinetic_part(T)
-        return T
+        return checked(self._parts.require_H().kinetic, self._check.kinetic_part)
 
     @exclusive
     def potential_part(self) -> Polynomial:
@@ -367,9 +362,7 @@ class Scheme(Printable):
             sage: discretize("x'' = -x^3").potential_part()
             0
         """
-        V = self._parts.require_H().potential
-        self._check.potential_part(V)
-        return V
+        return checked(self._parts.require_H().potential, self._check.potential_part)
 
     @exclusive
     def conserved_quantity_at(self, points: Given, epsilon: Given) -> Element:
@@ -387,8 +380,7 @@ class Scheme(Printable):
         H = self._parts.require_H()
         field, given, step = read_window(self._parts.equation, points, epsilon, self.span() + 1)
         value = field.back(H.at(given, step, field))
-        self._check.value_of_H(value, points, epsilon)
-        return value
+        return checked(value, self._check.value_of_H, points, epsilon)
 
     @exclusive
     def first_integral(self) -> RationalFunction:
@@ -406,8 +398,7 @@ class Scheme(Printable):
         H = self._parts.equation.window(self.span() + 1).split(self.conserved_quantity())
         expanded = self._map._expanded
         integral = expanded.flat.fraction(*expanded.on_solutions(H))
-        self._check.first_integral(integral)
-        return integral
+        return checked(integral, self._check.first_integral)
 
     @exclusive
     def continuous_limit(self) -> Polynomial:
@@ -421,8 +412,7 @@ class Scheme(Printable):
             x^2 + 2*x_t^2 - x*x_tt
         """
         limit = self._ode.in_jets(self._parts.require_H().limit)
-        self._check.continuous_limit(limit)
-        return limit
+        return checked(limit, self._check.continuous_limit)
 
     @exclusive
     def energy(self) -> Polynomial:
@@ -435,9 +425,7 @@ class Scheme(Printable):
             sage: discretize("x'' = -x - x^3").energy()
             1/4*x^4 + 1/2*x^2 + 1/2*x_t^2
         """
-        E = self._ode.in_jets(self._parts.require_H().energy)
-        self._check.energy(E)
-        return E
+        return checked(self._ode.in_jets(self._parts.require_H().energy), self._check.energy)
 
     @exclusive
     def step(self, points: Given, epsilon: Given) -> Vector:
@@ -472,8 +460,7 @@ class Scheme(Printable):
             (99)
         """
         orbit = exact_orbit(self._parts.equation, points, epsilon, steps)
-        self._check.orbit(orbit, points, epsilon, int(steps))
-        return orbit
+        return checked(orbit, self._check.orbit, points, epsilon, int(steps))
 
     @cached_property
     def _claims(self) -> Claims:
@@ -495,6 +482,15 @@ class Scheme(Printable):
         except SelfCheckError as error:
             return str(error)
         return None
+
+    def _verdict(self, claim: str) -> Verdict:
+        verdict = self._unless_objected(self._claims.verdict(claim))
+        try:
+            if claim == "volume" and verdict and not self._parts.H:
+                self._check.volume()  # with H, the claim follows from what is checked already
+        except SelfCheckError as error:
+            return set_aside(error)
+        return verdict
 
     def _unless_objected(self, verdict: Verdict) -> Verdict:
         return set_aside(self._objection) if verdict and self._objection else verdict
@@ -518,8 +514,7 @@ class Scheme(Printable):
         for claim in claims:
             if claim not in CLAIMS:
                 raise InputError(f"there is no claim {claim!r}; choose among {', '.join(CLAIMS)}")
-        verdicts = {claim: self._claims.verdict(claim) for claim in claims or CLAIMS}
-        return Report({claim: self._unless_objected(v) for claim, v in verdicts.items()})
+        return Report({claim: self._verdict(claim) for claim in claims or CLAIMS})
 
     @overload
     def certificate(self) -> str: ...
@@ -571,15 +566,14 @@ class Scheme(Printable):
             sage: S.invariant_density() == 1/S.map().denominator()
             True
         """
-        if not (verdict := self._claims.verdict("volume")):
+        if not (verdict := self._verdict("volume")):
             raise NotApplicableError(
                 f"there is no invariant density from the theorem. {verdict.method} "
                 "Search with discovery.find_densities()."
             )
         expanded = self._map._expanded
         density = expanded.flat.fraction(*self._parts.equation.denominator(expanded)[::-1])
-        self._check.invariant_density(density)
-        return density
+        return checked(density, self._check.invariant_density)
 
     @exclusive
     def verify_conserved(self, G: Given) -> Verdict:
@@ -702,7 +696,7 @@ class Scheme(Printable):
         accuracy: Given = 2,
         progress: bool | None = None,
         compiled: bool | None = None,
-    ) -> Trajectory:
+    ) -> "Trajectory":
         r"""
         Run the scheme in floating point, and return a ``Trajectory``.
 
@@ -728,8 +722,9 @@ class Scheme(Printable):
             sage: print(f"{run.points()[-1, 0]:.12f} {cos(1.0):.12f}")
             0.540302305868 0.540302305868
         """
-        from ..numerics.run import Options, integrate  # NumPy is slow to import
+        from ..numerics.run import Options, integrate
         from ..reading.observables import parameter_values
+        from .trajectory import Trajectory
 
         ode, options = self._ode, Options(every, precision, accuracy, progress, compiled)
         initial = with_plain_names(ode, initial, lambda key: derivative_name(key, ode.variables))
@@ -767,6 +762,8 @@ class Scheme(Printable):
             sage: discretize("x'' = x - x^3").phase_portrait([[1, 0.5], [2, 0]], 0.05, 200)
             Graphics object consisting of 2 graphics primitives
         """
+        from .trajectory import phase_portrait
+
         runs = [self.integrate(x, epsilon, steps, **options) for x in initials]
         return phase_portrait(runs, axes, points)
 
@@ -794,6 +791,8 @@ class Scheme(Printable):
             sage: S.poincare_section([[(0, 0.1), (0.4, 0)]], 0.1, 1000)
             Graphics object consisting of 1 graphics primitive
         """
+        from .trajectory import poincare_section
+
         runs = [self.integrate(x, epsilon, steps, **options) for x in initials]
         return poincare_section(runs, section, value, axes)
 

@@ -1,30 +1,20 @@
-r"""
-The result of a run in floating point.
-
-EXAMPLES::
-
-    sage: from sage_polarization import systems
-    sage: run = systems.henon_heiles(a=1).integrate([(0, 0.1), (0.4, 0)], 0.1, 1000); run
-    Trajectory of 1001 points in x, y from t = 0 to t = 100, with step size 0.1
-    sage: H = run.conserved_quantity()
-    sage: bool(H.max() - H.min() < 1e-13)
-    True
-"""
+"""The result of a run in floating point."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 from ..algebra.types import Array, Data, Given, Picture
 from ..display.blocks import Block, Paragraph
 from ..display.document import Printable
+from ..numerics.crossings import crossings
+from ..numerics.initial_data import listed
+from ..numerics.record import Observable, Record, restored_record
+from ..plotting import trajectories as pictures
+from ..plotting.trajectories import errors, time_series
+from ..reading.observables import read_observable, read_observables
 from ..support.errors import InputError
 from ..support.numbers import whole_number
 from ..support.saving import saved_as
 from ..support.threads import exclusive
-
-# NumPy is slow to import, so all that needs it is imported where it is used.
-if TYPE_CHECKING:
-    from ..numerics.record import Observable, Record
 
 
 class Trajectory(Printable):
@@ -35,12 +25,15 @@ class Trajectory(Printable):
 
     EXAMPLES::
 
-        sage: from sage_polarization import discretize
-        sage: len(discretize("x'' = -x").integrate([1, 0], 0.1, 100, every=10))
-        11
+        sage: from sage_polarization import systems
+        sage: run = systems.henon_heiles(a=1).integrate([(0, 0.1), (0.4, 0)], 0.1, 1000); run
+        Trajectory of 1001 points in x, y from t = 0 to t = 100, with step size 0.1
+        sage: H = run.conserved_quantity()
+        sage: bool(H.max() - H.min() < 1e-13)
+        True
     """
 
-    def __init__(self, record: "Record") -> None:
+    def __init__(self, record: Record) -> None:
         self._record = record
 
     def __len__(self) -> int:
@@ -134,8 +127,6 @@ class Trajectory(Printable):
             sage: run.evaluate("sqrt(x - t)").tolist()
             [0.0, 1.0, 2.0]
         """
-        from ..reading.observables import read_observable
-
         return read_observable(self._record, expression).on(self._record)
 
     @exclusive
@@ -168,8 +159,6 @@ class Trajectory(Printable):
             sage: run.crossings("x", 0, ["x'"]).round(5).tolist()
             [[1.0]]
         """
-        from ..numerics.crossings import crossings
-
         cut = _section(self, section)
         return crossings(self._record, cut, value, _observables(self, coordinates))
 
@@ -186,8 +175,6 @@ class Trajectory(Printable):
             sage: discretize("x'' = -x").integrate([1, 0], 0.1, 100).plot(["x", "x'"])
             Graphics object consisting of 2 graphics primitives
         """
-        from ..plotting.trajectories import time_series
-
         return time_series(self._record, _observables(self, coordinates), points, options)
 
     @exclusive
@@ -228,13 +215,9 @@ class Trajectory(Printable):
             sage: discretize("x'' = -x - x^3").integrate([1, 0], 0.1, 100).plot_errors()
             Graphics object consisting of 2 graphics primitives
         """
-        from ..plotting.trajectories import errors
-
         return errors(self._record)
 
     def _blocks(self) -> list[Block]:
-        from ..numerics.initial_data import listed
-
         run = self._record
         end = float((len(self) - 1) * run.every * run.epsilon)
         return [
@@ -251,42 +234,32 @@ class Trajectory(Printable):
 
 
 def restore_trajectory(*data: Data) -> Trajectory:
-    from ..numerics.record import restored_record
-
     return Trajectory(restored_record(*data))
 
 
 def phase_portrait(runs: Sequence[Trajectory], axes: Given, points: bool) -> Picture:
-    from ..plotting import trajectories as pictures
-
     return pictures.phase_portrait(_records(runs), _observables(runs[0], axes), points)
 
 
 def poincare_section(
     runs: Sequence[Trajectory], section: Given, value: Given, axes: Given
 ) -> Picture:
-    from ..plotting import trajectories as pictures
-
     records = _records(runs)
     return pictures.poincare_section(
         records, _section(runs[0], section), value, _observables(runs[0], axes)
     )
 
 
-def _records(runs: Sequence[Trajectory]) -> list["Record"]:
+def _records(runs: Sequence[Trajectory]) -> list[Record]:
     if not runs:
         raise InputError("give the initial data of at least one orbit")
     return [run._record for run in runs]
 
 
-def _observables(run: Trajectory, given: Given) -> list["Observable"] | None:
-    from ..reading.observables import read_observables
-
+def _observables(run: Trajectory, given: Given) -> list[Observable] | None:
     return None if given is None else read_observables(run._record, given)
 
 
-def _section(run: Trajectory, given: Given) -> "Observable":
-    from ..reading.observables import read_observable
-
+def _section(run: Trajectory, given: Given) -> Observable:
     first = run._record.scheme.ode.variables[0]
     return read_observable(run._record, first if given is None else given)

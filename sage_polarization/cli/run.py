@@ -5,17 +5,19 @@ import re
 import sys
 from argparse import Namespace
 from pathlib import Path
-from typing import TextIO
+from typing import TYPE_CHECKING, TextIO
 from warnings import catch_warnings
 
 from ..algebra.types import Array, Given, Picture
 from ..api.scheme import Scheme, discretization_of
-from ..api.trajectory import Trajectory
 from ..numerics.initial_data import levels, name_of, wanted
 from ..ode.equation import Equation
 from ..reading.expressions import read_number
 from ..support.errors import InputError, SingularStepError
 from ..support.writing import replacing, would_replace
+
+if TYPE_CHECKING:  # it needs NumPy, which the other commands do without
+    from ..api.trajectory import Trajectory
 
 _SUFFIXES = (".png", ".pdf", ".svg")
 _ROWS_AT_ONCE = 10_000
@@ -66,7 +68,7 @@ def _check_picture(S: Scheme, options: Namespace) -> None:
         raise InputError(f"--picture {options.picture} has two axes; give --evaluate twice")
 
 
-def _picture(result: Trajectory, options: Namespace) -> Picture:
+def _picture(result: "Trajectory", options: Namespace) -> Picture:
     drawn = options.evaluate or None
     if options.picture == "errors":
         return result.plot_errors()
@@ -109,7 +111,7 @@ def _initial_by_name(text: str) -> dict[str, Given]:
     return values
 
 
-def _columns(S: Scheme, result: Trajectory, expressions: list[str]) -> list[tuple[str, Array]]:
+def _columns(S: Scheme, result: "Trajectory", expressions: list[str]) -> list[tuple[str, Array]]:
     ode = discretization_of(S).ode
     names = [name_of(ode, jet) for level in levels(ode) for jet in level]
     columns = [(name, result.coordinate(name)) for name in names]

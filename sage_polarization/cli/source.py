@@ -1,18 +1,28 @@
 """Build the scheme of a command from a file, from text, or from the catalogue."""
 
+import codecs
 import sys
 from argparse import Namespace
 from inspect import Parameter, signature
 
 from .. import systems
 from ..api.scheme import Scheme, discretization_of, discretize
-from ..reading.decoding import MOST_BYTES, decoded
 from ..reading.floating import Printed
 from ..reading.forms import with_options
 from ..reading.parser import looks_like_equations
+from ..reading.text.dialects import MOST_CHARACTERS
 from ..support.errors import InputError
 
 _NAMES = ("variables", "parameters", "coordinates", "momenta")
+MOST_BYTES = 4 * MOST_CHARACTERS + 4
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),  # before UTF-16, whose mark is its first half
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+)
 
 
 def read_scheme(options: Namespace) -> Scheme:
@@ -70,3 +80,21 @@ def _from_catalogue(given: str) -> Scheme:
         form = f"{name}:{','.join(taken)}, with whole numbers" if taken else f"{name} alone"
         raise InputError(f"write {form}; parameters get their values from --set")
     return make(*map(int, numbers))
+
+
+def decoded(data: bytes) -> str:
+    if len(data) > MOST_BYTES:
+        raise InputError(
+            f"the file is longer than {MOST_CHARACTERS:,} characters, the most allowed"
+        )
+    encodings = [encoding for mark, encoding in _MARKS if data.startswith(mark)][:1]
+    if not encodings and data.count(0) > len(data) // 8:
+        # Equations are mostly ASCII, so in UTF-16 most high bytes are zero.
+        encodings = ["utf-16-be" if data[::2].count(0) > data[1::2].count(0) else "utf-16-le"]
+    for encoding in encodings or ["utf-8", "cp1252"]:
+        try:
+            text = data.decode(encoding)
+        except UnicodeDecodeError:
+            continue
+        return text.replace("\r\n", "\n").replace("\r", "\n").removesuffix("\x1a")
+    raise InputError("the file is not text in UTF-8, UTF-16 or Windows-1252; save it as UTF-8")

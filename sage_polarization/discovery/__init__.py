@@ -12,7 +12,7 @@ The map is seen only through ``maps.map`` and ``api.subject``, whose notation is
 - ``degrees``: the growth of the degrees, and the parameters at which it drops
 - ``integrals``: the searches for integrals and densities, and how to add one
 - ``survey``: runs all of these on one map, within limits
-- ``exploration``, ``page``: ``explore``, whose result holds a survey, and how that prints
+- ``exploration``: ``explore``, whose result holds a survey, and how that prints
 
 EXAMPLES::
 

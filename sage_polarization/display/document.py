@@ -6,6 +6,7 @@ from sage.all import SageObject
 
 from ..algebra.types import Data
 from ..support.errors import InputError
+from ..support.saving import saved_as
 from ..support.threads import exclusive
 from .blocks import Block
 
@@ -66,13 +67,10 @@ def data_of(item: Printable) -> dict[str, Data]:
     return item._data()
 
 
-class Document(Printable):
-    """A printable object that also renders as a whole file."""
-
-    formats: tuple[str, ...] = FORMATS
+class PrintableValue(Printable):
+    """One that compares and hashes by its ``_key``."""
 
     def _key(self) -> tuple[Data, ...]:
-        """Return the arguments that this document was made from."""
         raise NotImplementedError
 
     @exclusive
@@ -82,6 +80,16 @@ class Document(Printable):
     @exclusive
     def __hash__(self) -> int:
         return hash(self._key())
+
+
+class Document(PrintableValue):
+    """A printable object that also renders as a whole file."""
+
+    formats: tuple[str, ...] = FORMATS
+
+    def __reduce__(self) -> tuple[Data, ...]:
+        """The key of a document is the arguments that it was made from."""
+        return saved_as(type(self).__name__, *self._key())
 
     @exclusive
     def render(self, format: str = "text") -> str:

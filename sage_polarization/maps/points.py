@@ -20,13 +20,13 @@ class Field:
     """
     The smallest field that holds the values and the field ``coefficients``.
 
-    Arithmetic is done in ``working``: the field itself, except for fractions over QQ(p), which
-    go through their flat twin.
+    Arithmetic is done in ``working``. That is the field itself, except that fractions over QQ(p)
+    are computed as fractions of the flat ring QQ[x, p], where gcds are quick and safe.
     """
 
     def __init__(self, values: Sequence[Given], coefficients: Ring) -> None:
         self.field = self.working = _common_field([_element(v) for v in values], coefficients)
-        self._flat = _flat_twin(self.field)
+        self._flat = _flat_ring_of(self.field)
         if self._flat:
             self.working = self._flat.ring.fraction_field()
 
@@ -60,7 +60,7 @@ class Field:
 
 
 def _is_literal(value: Given) -> bool:
-    """A typed decimal has no field of its own, and takes that of the other values."""
+    """Whether this is a typed decimal. Beside an element of GF(101), 0.5 means 1/2 there."""
     return isinstance(value, RealLiteral) or (is_float(value) and not hasattr(value, "parent"))
 
 
@@ -105,7 +105,7 @@ def _common_field(values: Sequence[Given], coefficients: Ring) -> Ring:
     return ring.fraction_field()
 
 
-def _flat_twin(field: Ring) -> FlatRing | None:
+def _flat_ring_of(field: Ring) -> FlatRing | None:
     if isinstance(field, FractionField_generic):
         ring, base = field.ring(), field.ring().base_ring()
         nested = isinstance(base, FractionField_generic) and base.base_ring() is QQ
@@ -116,7 +116,7 @@ def _flat_twin(field: Ring) -> FlatRing | None:
 
 
 def read_points(points: Given, size: int, dimension: int, noun: str = "point") -> list[Point]:
-    """Return ``size`` points as lists of ``dimension`` values. A single one may be bare."""
+    """Return ``size`` points as lists of ``dimension`` values. A single one needs no list."""
     given = as_list(points)
     if given is None and size == dimension == 1 and not isinstance(points, str | dict | None):
         given = [points]

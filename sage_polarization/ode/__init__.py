@@ -3,8 +3,8 @@ A differential equation P = 0 as a value, with its Lagrangian. Nothing here is d
 
 - ``equation``: ``Equation``, from which all else is made, and the formulas that it was read from
 - ``jets``: polynomials in x, x', x'', ...: total derivative, Euler-Lagrange expressions, energy
-- ``lagrangian``: a Lagrangian L, or the paper's matrix K and potential U
-- ``multiplier``: the search for L; ``casimirs``: the search for a singular K
+- ``lagrangian``: a Lagrangian L, or the paper's matrix K, its Casimirs and the potential U
+- ``multiplier``: the search for L, or for a singular K
 - ``vector_field``: the f of x^(m) = f(x)
 - ``names``: which names an equation may have
 - ``plain_data``: an equation as strings and tuples, for saving and comparing

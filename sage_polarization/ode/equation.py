@@ -17,10 +17,9 @@ from ..algebra.rings import FlatRing, jet_names, polynomial_ring, rational_funct
 from ..algebra.sparse import Key, from_terms, mapped
 from ..algebra.types import Entries, Monomial, Polynomial, Ring, Scalar, Terms
 from ..support.errors import InputError, NotApplicableError
-from .casimirs import find_singular_structure
 from .jets import highest_order, negated, weight
 from .lagrangian import FOUND, Lagrangian, Structure, sign
-from .multiplier import NONE, find_lagrangian
+from .multiplier import NONE, find_lagrangian, find_singular_structure
 from .names import check_derived_names, check_names
 
 # A tree of the reader's, with kind, value and parts; or terms; or a scalar.
@@ -30,6 +29,8 @@ Tree: TypeAlias = Any
 @dataclass(frozen=True, eq=False)
 class Source:
     """
+    The formulas as the user gave them, from which the independent check starts.
+
     The k-th of the ``equations`` should be row k of ``matrix`` times P, over ``denominators[k]``.
 
     With an ``order`` the equations are the components of f. After specializing, the formulas are
@@ -203,7 +204,7 @@ class Equation:
         return self.known if self.known and self.known.origin != FOUND else None
 
     def at(self, values: Sequence[int]) -> "Equation":
-        """Return the same P and L at generic values of the parameters, with nothing rescaled."""
+        """Put values for the parameters into P and L. Unlike ``specialize``, rescale nothing."""
         point = list(map(QQ, values))
 
         def fixed(coefficients: Mapping[Key, Scalar]) -> dict[Key, Scalar]:

@@ -54,7 +54,7 @@ def momenta(L: Terms, d: int) -> dict[int, Terms]:
             v -= d
             known = v in result
             result[v] = summed([result.get(v, {}), negated(rate)])
-            if known:  # its own turn comes later
+            if known:  # the outer loop will carry this one further down
                 break
     return result
 
@@ -85,7 +85,7 @@ def by_parts(L: Terms, d: int) -> Terms:
 
 
 def _leads_a_derivative(monomial: Monomial, d: int) -> bool:
-    """Whether this is the highest term in the derivative of some monomial."""
+    """Whether integration by parts removes this monomial, as it does x x'' but not x'^2."""
     if not monomial:
         return False
     top, exponent = monomial[-1]

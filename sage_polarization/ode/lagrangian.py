@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from ..algebra.linear import inverse
-from ..algebra.sparse import combined, degree, gradient, mapped, scaled, summed
+from ..algebra.linear import Echelon, inverse
+from ..algebra.sparse import combined, degree, gradient, mapped, rows_of, scaled, summed
 from ..algebra.types import Entries, Ring, Terms
 from .jets import euler_lagrange, negated, times_variable
 
@@ -90,3 +90,9 @@ def solved_equations(f: Sequence[Terms], m: int, field: Ring) -> list[Terms]:
     return [
         scaled(component, -1) | {((m * d + i, 1),): field.one()} for i, component in enumerate(f)
     ]
+
+
+def casimirs(K: Entries, d: int, field: Ring) -> list[Terms]:
+    """Return a basis of the linear forms c with K grad c = 0."""
+    kernel = Echelon(rows_of(K, d)).kernel(d, field.one())
+    return [{((j, 1),): c / form[min(form)] for j, c in form.items()} for form in kernel]

@@ -38,7 +38,7 @@ def check_names(variables: Sequence[str], parameters: Sequence[str], step: str) 
 def check_derived_names(
     variables: Sequence[str], scalars: Sequence[str], order: int, span: int
 ) -> None:
-    """Refuse a name that a point or a derivative will get."""
+    """Refuse a name such as x_1 or x_t beside x, since a point or a derivative is called so."""
     known = set(variables)
     for name in (*variables, *scalars):
         variable, _, index = name.rpartition("_")

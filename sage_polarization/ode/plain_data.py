@@ -41,7 +41,7 @@ def _plain(key: Data) -> Data:
 
 
 def scheme_key(ode: Equation) -> Data:
-    """What decides the map. A constant factor of an equation is no part of it."""
+    """Return what is equal for equal maps. Constant factors of the equations are left out."""
     equations = []
     for equation in ode.P:
         scale = equation[max(equation)]
@@ -50,7 +50,7 @@ def scheme_key(ode: Equation) -> Data:
 
 
 def quantity_key(ode: Equation) -> Data:
-    """What decides H. A total derivative in L is no part of it."""
+    """Return what is equal for equal H: L up to a total derivative, or a singular K with U."""
     if ode.lagrangian:
         return _data(by_parts(ode.lagrangian.L, ode.dimension))
     return ode.structure and (_data(ode.structure.K), _data(ode.structure.U))

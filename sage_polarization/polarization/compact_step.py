@@ -5,8 +5,8 @@ Sort the placements of a monomial by what covers the new point. If nothing does,
 placements on the n known points. Otherwise a factor of some order a ends there, and the other
 factors lie on the first n - a points. So the step needs only the averages pol_k of monomials, and
 the known part of each difference that ends at the new point. In the paper's case these are the
-symmetric functions pol_m(x^alpha), and Delta^m. A derivative that stands alone is not sorted: its
-polarization is a sum of differences, of which one has the new point.
+symmetric functions pol_m(x^alpha), and Delta^m. A derivative that stands alone is treated apart:
+its polarization is a sum of differences, of which one has the new point.
 """
 
 from collections.abc import Iterable, Iterator, Sequence

@@ -116,7 +116,7 @@ class ConservedQuantity:
     @cached_property
     def pairings(self) -> list[Pairing]:
         """
-        The sums over q, rewritten in the differences of x_0 and of G_0, where no pole is left.
+        The sums over q, in differences of x_0 and of G_0. Then no 1/epsilon is left in them.
 
         The k-th difference of G_0 is the polarization of the k-th derivative, on k more points.
         """

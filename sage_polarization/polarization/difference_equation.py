@@ -228,7 +228,7 @@ class DifferenceEquation(Map):
         return min(prod(row_terms), in_points * in_step_size * in_parameters)
 
     def periods(self) -> list[int]:
-        """The extra modes of a wide scheme turn by roots of unity, and so return."""
+        """If the span exceeds the order, the extra modes turn by roots of unity and so recur."""
         period = int(lcm([self.span - m + 1 for m in self.ode.orders]))
         return [1, period] if 1 < period <= _LONGEST_PERIOD else [1]
 

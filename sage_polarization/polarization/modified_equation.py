@@ -2,7 +2,7 @@
 Backward error analysis: the ODE whose smooth solutions satisfy the scheme, as a series in epsilon.
 
 Along its flow every difference is a series in the derivatives, and the highest derivatives are the
-right sides found so far. What then remains of R corrects them by one more power of epsilon^2.
+right sides found so far. The lowest term of R that is then left gives their next term in epsilon^2.
 """
 
 from functools import cached_property

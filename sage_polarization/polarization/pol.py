@@ -97,7 +97,7 @@ class Polarization:
             [(v // d, v % d, index[lowered(e, v)]) for v, _ in e] for e in self.monomials
         ]
         self.orders = sorted({a for factors in self.divisors for a, _, _ in factors})
-        # An entry matters only while the free slots can still raise it to a term that is wanted.
+        # Table j needs a divisor only if the points after j can complete it to a wanted monomial.
         self.needed: list[list[int]] = [[] for _ in range(slots + 1)]
         for k, e in enumerate(self.monomials):
             for filled in range(weight(e, d), slots - lacking[e] + 1):
@@ -126,7 +126,7 @@ class Polarization:
         return [[of_monomial[k] for k, _ in row] for row in self.rows]
 
     def divided(self, reciprocal: Element) -> "Polarization":
-        """Return the polarizations for a ``Window``, given the reciprocal of the step size."""
+        """Divide each term by its power of the step size, given the reciprocal of that."""
         poles = (s for row in self.poles() for s in row)
         pairs = zip(self.coefficients(), poles)
         return self.with_coefficients(c * reciprocal**s if s else c for c, s in pairs)
@@ -196,7 +196,7 @@ class Polarization:
 
 
 def _lacking_weights(wanted: set[Monomial], d: int) -> dict[Monomial, int]:
-    """Return each divisor of a wanted monomial, with the least weight it lacks to be one."""
+    """For each divisor of a wanted monomial, return the least weight of a factor to complete it."""
     by_degree: dict[int, dict[Monomial, int]] = {}
     for monomial in wanted:
         by_degree.setdefault(degree(monomial), {})[monomial] = 0

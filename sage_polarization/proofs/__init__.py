@@ -9,7 +9,6 @@ The theorem's four claims for a scheme:
 
 A user's own formulas, for any map; discovery uses the same proofs:
 
-- ``candidates``: decides whether a function is conserved, or is a density
-- ``counterexamples``: refutes that by an exact solution
+- ``candidates``: decides whether a function is conserved or is a density; seeks counterexamples
 - ``invariance``: proves it, as an identity on the ``solutions`` of the map
 """

@@ -155,7 +155,7 @@ class ByExpansion:
             why = "the matrices of x_0 and of x_n, one step on, have one determinant up to sign"
             first, last = self._determinant(C), self._determinant(B)
             remainders = [first - last if first.lc() == last.lc() else first + last]
-        # A matrix of x_0 that held x_0 could not be compared with B.
+        # C must not depend on x_0, or it could not equal B at x_1..x_n.
         in_first = set(self.x[0])
         affine = [c for row in C for c in row if c and in_first & {*c.variables()}]
         return judge(
@@ -211,11 +211,11 @@ def limit_by_series(scheme: Discretization) -> Verdict:
     ode, H = scheme.ode, scheme.H
     sides = zip(scheme.equation.residuals, ode.P)
     remainders: dict[str, Element] = {}
-    remainders["the scheme tends to the ODE"] = [_beyond(scheme, R, P) for R, P in sides]
+    remainders["the scheme tends to the ODE"] = [_limit_remainders(scheme, R, P) for R, P in sides]
     if H is None:
         method = "Expanded the residuals in a Taylor series: they tend to the ODE. There is no H."
         return judge(method, remainders)
-    remainders["H has no pole, and tends to continuous_limit()"] = _beyond(
+    remainders["H has no pole, and tends to continuous_limit()"] = _limit_remainders(
         scheme, H.polynomial, H.limit
     )
     return judge(
@@ -250,8 +250,8 @@ def energy_identities(scheme: Discretization) -> dict[str, Element]:
     }
 
 
-def _beyond(scheme: Discretization, F: Polynomial, limit: Terms) -> list[FlatPolynomial]:
-    """Return the poles of F at x_k = x(k epsilon), and what its limit exceeds ``limit`` by."""
+def _limit_remainders(scheme: Discretization, F: Polynomial, limit: Terms) -> list[FlatPolynomial]:
+    """Expand F at x_k = x(k epsilon). Return its poles in epsilon, and its limit less ``limit``."""
     ode, flat, d = scheme.ode, scheme.equation.window(scheme.ode.span + 1), scheme.ode.dimension
     top, bottom = flat.split(F)
     step = flat.index[ode.step_name]

@@ -148,7 +148,7 @@ class _Spelling:
 
 def _literal(flat: FlatRing, F: Polynomial, variables: Sequence[str]) -> str:
     names, quotient = [*variables, *flat.scalars], flat.split(F)
-    if not F:  # a denominator that could be changed freely has no place in a certificate
+    if not F:  # 0/q would pass with any q, and every number in a certificate must matter
         return "()"
     scale, parts = lcm([p.denominator() for p in quotient]), []
     for part in quotient:

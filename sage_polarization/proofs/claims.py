@@ -14,7 +14,7 @@ from ..polarization.conserved_quantity import SingularQuantity
 from ..polarization.discretization import Discretization
 from .by_expansion import ByExpansion, limit_by_series, series_work
 from .by_theorem import ByTheorem, is_even
-from .counterexamples import different_determinants
+from .candidates import different_determinants
 from .verdict import NOT_APPLICABLE, PROVED, UNDECIDED, Verdict, as_a_bug
 
 CLAIMS = ("birationality", "conservation", "volume", "limit")

@@ -49,7 +49,7 @@ def prove_conserved(solutions: Solutions, G: Powers, limit: float = inf) -> tupl
     if not any(solutions.generators_in(F, solutions.n) for F, _ in G):
         change = _change(solutions, G)
         routes[BY_ELIMINATION] = lambda work: solutions.is_one_by_elimination(change, work)
-        if sum(e for _, e in G) == 0:  # a quotient of two densities
+        if sum(e for _, e in G) == 0:  # it may be a quotient of densities
             parts = [_through_D(solutions, F, 1) for F, _ in G]
             routes[BY_FACTORING] = lambda work: all(part(work) for part in parts) or None
     return first_to_finish(routes, limit)
@@ -105,7 +105,7 @@ def _change(solutions: Solutions, powers: Powers) -> Powers:
 
 
 def _through_D(solutions: Solutions, P: FlatPolynomial, sign: int) -> Route:
-    """The route to the density 1/P that writes P as D G. It has half the degree of the others."""
+    """Prove the density 1/P by writing P = D G. The identity for G has half the degree."""
 
     @cache
     def affine_form() -> Quotient | None:

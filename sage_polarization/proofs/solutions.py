@@ -157,7 +157,7 @@ class Solutions:
 
     @cached_property
     def _pivots(self) -> list[tuple[int, Quotient]]:
-        """Generators, each with its value in those that remain."""
+        """Solve the equations one at a time: each solved generator, in terms of the later ones."""
         ring, d, last = self.flat.ring, self.d, self.x[-1]
         equations, pivots = [], []
         for row in self._rows[1]:
@@ -172,7 +172,7 @@ class Solutions:
             for other in others:
                 reduced = substituted(other, {v: quotient[0]}, quotient[1], proof_work())[0]
                 if 0 < reduced.number_of_terms() <= _LONGEST_PIVOT:
-                    # A factor with a value at one solution is not the one that vanishes on all.
+                    # Keep only the factor that vanishes on solutions, as one random solution shows.
                     vanishing = [f for f, _ in reduced.factor() if not self.is_nonzero(f)]
                     equations += vanishing if len(vanishing) == 1 else []
         return pivots

@@ -4,9 +4,8 @@ Anything a user gives becomes one validated value. Text is parsed, and never run
 - ``forms``: the way in, from the arguments of ``discretize`` to an equation
 - ``expressions``, ``names``: single expressions, and which of their names are variables
 - ``parser`` with ``text``, and ``objects``: text, and Sage's or SymPy's objects, as a ``tree``
-- ``decoding``, ``floating``: the bytes of a file as text, and floats as rational numbers
+- ``floating``: floats as rational numbers
 - ``rates``, ``evaluation``, ``symbols``: a tree differentiated, multiplied out, and as terms
 - ``equations``, ``assembly``: the normal form of the equations, and the validated whole
-- ``specialization``: an equation with values for its parameters
 - ``observables``: expressions along a run
 """

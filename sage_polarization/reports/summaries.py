@@ -26,7 +26,6 @@ from ..display.maps import MOST_EXPANDED_TERMS, MOST_PRINTED_TERMS, new_point_bl
 from ..display.notation import spell
 from ..proofs.verdict import Report
 from ..support.errors import TooLargeError
-from ..support.saving import saved_as
 from ..support.threads import exclusive
 from .exports import Script
 
@@ -81,9 +80,6 @@ class Summary(Document):
 
     def _key(self) -> tuple[Data, ...]:
         return (self._scheme,)
-
-    def __reduce__(self) -> tuple[Data, ...]:
-        return saved_as("Summary", *self._key())
 
     @exclusive
     def render(self, format: str = "text") -> str:

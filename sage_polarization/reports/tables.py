@@ -17,7 +17,6 @@ from ..proofs.verdict import Report, as_a_bug, set_aside
 from ..selfcheck.formulas import check_formulas
 from ..support.errors import InputError, SelfCheckError
 from ..support.numbers import whole_number
-from ..support.saving import saved_as
 from ..support.threads import exclusive
 from .table_formulas import H_EPSILON, general_formulas, short_formulas, written_out_T
 from .worked_system import WorkedSystem, introduction_blocks
@@ -110,9 +109,6 @@ class VerificationTable(Document):
 
     def _key(self) -> tuple[Data, ...]:
         return (self._numbers,)
-
-    def __reduce__(self) -> tuple[Data, ...]:
-        return saved_as("VerificationTable", *self._key())
 
     def _blocks(self) -> list[Block]:
         orders = self._orders

@@ -109,7 +109,7 @@ class ModularEquation:
         require(expected == P and m == (source.order or m), "the equation of K and U")
 
     def check_scale(self, source: Source) -> None:
-        """P is solved for its highest derivatives if it can be; else only its sign is chosen."""
+        """Any multiple of P has the same solutions, so check that it has its normal form too."""
         tops = [m * self.d + i for i, m in enumerate(self.orders)]
         leading = [
             {(v, without(e, v)): c for e, c in F.items() for v, _ in e if v == tops[v % self.d]}

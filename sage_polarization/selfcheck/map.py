@@ -11,7 +11,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from copy import copy
-from typing import Self
+from typing import Self, TypeVar
 
 from sage.structure.element import Matrix, Vector
 
@@ -21,6 +21,7 @@ from .residues import PRIME, Numbers, Points, defined, eliminated, require
 
 _QUICK_TERMS = 8000
 
+Result = TypeVar("Result")
 Residuals = Callable[[Points], list[int]]  # R at n+1 points
 Formula = Element  # a number, polynomial or fraction, or a pair of numerator and denominator
 
@@ -248,3 +249,9 @@ def _flattened(value: Given) -> list[Element]:
     if isinstance(value, list | tuple | range | Vector | Matrix):
         return [entry for item in value for entry in _flattened(item)]
     return [value]
+
+
+def checked(result: Result, check: Callable[..., None], *arguments: Given) -> Result:
+    """Return the result, once ``check(result, *arguments)`` has not objected to it."""
+    check(result, *arguments)
+    return result

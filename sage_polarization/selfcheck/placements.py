@@ -29,7 +29,7 @@ def weight_of(monomial: Monomial, d: int) -> int:
 
 @lru_cache(maxsize=1 << 16)
 def count(monomial: Monomial, d: int, size: int, circle: bool) -> int:
-    """Count the placements on ``size`` points: shrink each factor to one, and deal those out."""
+    """Count the placements on ``size`` points, by treating each factor's points as one."""
     r = sum(e for _, e in monomial)
     free, alike = size - weight_of(monomial, d) + r, prod(factorial(e) for _, e in monomial)
     return (size * perm(free - 1, r - 1) if circle else perm(free, r)) // alike

@@ -82,7 +82,7 @@ class Numbers(dict[str, int]):
         return sum(products) % self.p
 
     def of_tree(self, tree: Element, other: Callable[[Element], int]) -> int:
-        """Return the value of a formula as it was parsed. ``other`` takes parts that are no trees."""
+        """Return the value of a parsed formula. ``other`` evaluates the parts that are no trees."""
         if not hasattr(tree, "parts"):
             return other(tree)
         values = [self.of_tree(part, other) for part in tree.parts]

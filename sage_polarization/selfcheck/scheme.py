@@ -71,6 +71,14 @@ class SchemeCheck(MapCheck):
             result, lambda x, h: self.numbers.over(1, self._D(x, h)), self.n, "the density"
         )
 
+    def volume(self) -> None:
+        """dR/dx_0 must be dR/dx_n one step on, or at least have its determinant up to a sign."""
+        (v, *x), zero, h = self.sample(self.n + 1), [0] * self.d, self.epsilon
+        windows = [v, *x], [zero, *x], [*x, v], [*x, zero]
+        values = zip(*(self.definition.R(window, h) for window in windows))
+        if any((a - b - c + e) % PRIME for a, b, c, e in values):
+            require((self._D(x, h) ** 2 - self._D(x[::-1], -h) ** 2) % PRIME == 0, "the density")
+
     def _D(self, points: Points, epsilon: int) -> int:
         scale = prod((self.n - m + 1) * epsilon**m for m in self.definition.orders)
         return self.system(points, Numbers(PRIME, {self.step_name: epsilon}))[0] * scale % PRIME

@@ -6,20 +6,25 @@ calls ``require_memory``. Work is counted in operations by a ``Budget``, and nev
 that no result depends on the speed of a machine.
 """
 
+import os
+import resource
 from collections.abc import Iterator
-from contextlib import AbstractContextManager, contextmanager, nullcontext
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from contextvars import ContextVar
 from decimal import Decimal
+from pathlib import Path, PurePosixPath
 from typing import SupportsFloat
 
 from .errors import InputError, TooLargeError
-from .memory import bytes_left
 
 _chosen_limit: ContextVar[float | None] = ContextVar("memory_limit", default=None)
 
 # A term with its coefficient over QQ(epsilon) and its working copies, then its exponents.
 _BYTES_PER_TERM, _BYTES_PER_VARIABLE = 250, 6
-_ALWAYS_THERE = 4e6  # bytes that are granted without asking the system, which takes time
+_ALWAYS_THERE = 4e6  # bytes that are taken to be free, since asking the system takes time
+PROCESS = Path("/proc/self")
+
+_LIMIT_FILES = {"cgroup": "memory.limit_in_bytes", "cgroup2": "memory.max"}
 
 
 @contextmanager
@@ -103,3 +108,47 @@ class Budget:
         self.spent += operations
         if self.spent > self.limit:
             raise self._refusal
+
+
+def bytes_left() -> int:
+    """Return the least of all limits, each less what the process already holds against it."""
+    page = os.sysconf("SC_PAGE_SIZE")
+    mapped = resident = data = 0
+    with suppress(OSError):  # only Linux has /proc and control groups
+        pages = (PROCESS / "statm").read_text().split()
+        mapped, resident, data = (page * int(pages[column]) for column in (0, 1, 5))
+    left = [limit - resident for limit in (page * os.sysconf("SC_PHYS_PAGES"), *_group_limits())]
+    for kind, used in ((resource.RLIMIT_AS, mapped), (resource.RLIMIT_DATA, data)):
+        limit = resource.getrlimit(kind)[0]
+        if limit != resource.RLIM_INFINITY:
+            left.append(limit - used)
+    return max(min(left), 0)
+
+
+def _group_limits() -> list[int]:
+    limits = []
+    with suppress(OSError):
+        for file in _limit_files():
+            with suppress(OSError, ValueError):  # a group without a limit has no file, or "max"
+                limits.append(int(file.read_text()))
+    return limits
+
+
+def _limit_files() -> Iterator[Path]:
+    """Yield the limit of the process's control group and of each above it, in both versions."""
+    groups = {}
+    for line in (PROCESS / "cgroup").read_text(errors="replace").splitlines():
+        _, controllers, name = line.split(":", 2)
+        if not controllers or "memory" in controllers.split(","):
+            groups["cgroup" if controllers else "cgroup2"] = PurePosixPath(name)
+    for line in (PROCESS / "mountinfo").read_text(errors="replace").splitlines():
+        mount, _, file_system = line.partition(" - ")
+        version = file_system.partition(" ")[0]
+        if version not in groups:
+            continue
+        # A container mounts its own group, and sees none of those above.
+        top, folder = mount.split()[3:5]
+        group = groups[version]
+        below = group.relative_to(top) if group.is_relative_to(top) else PurePosixPath()
+        for level in (below, *below.parents):
+            yield Path(folder, level, _LIMIT_FILES[version])

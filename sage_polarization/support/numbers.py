@@ -80,7 +80,7 @@ def real_number(value: Any, name: str, bits: int = 53) -> Any:
 
 
 def as_list(value: Any) -> list[Any] | None:
-    """Return the items of a list, vector, matrix or array. Polynomials iterate too, but are not."""
+    """Return the items of a list, vector, matrix or array. Return None for anything else."""
     is_sequence = isinstance(value, Sequence) and not isinstance(value, str | bytes)
     if is_sequence or isinstance(value, Vector | Matrix) or getattr(value, "ndim", 0) > 0:
         return list(value)

@@ -32,9 +32,9 @@ from sage_polarization.discovery import (
     survey,
 )
 from sage_polarization.discovery.integrals import ansatz, hirota_kimura
-from sage_polarization.discovery.integrals.circuits import add_pencils
 from sage_polarization.discovery.integrals.findings import Findings, Limits
 from sage_polarization.discovery.integrals.numerators import add_numerators
+from sage_polarization.discovery.integrals.relations import add_pencils
 from sage_polarization.discovery.sampling import sampler_of
 from sage_polarization.proofs import candidates, invariance, solutions
 from sage_polarization.proofs.solutions import Solutions

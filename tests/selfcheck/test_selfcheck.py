@@ -25,7 +25,7 @@ from sage_polarization.ode.lagrangian import Lagrangian, Structure
 from sage_polarization.polarization import pol
 from sage_polarization.polarization.conserved_quantity import ConservedQuantity
 from sage_polarization.polarization.difference_equation import DifferenceEquation, SchemeStep
-from sage_polarization.proofs import counterexamples, invariance
+from sage_polarization.proofs import candidates, invariance
 from sage_polarization.reading import forms, symbols
 from sage_polarization.reading.evaluation import Evaluation
 from sage_polarization.selfcheck.definition import SchemeDefinition
@@ -310,7 +310,7 @@ def test_H_has_a_value_where_its_definition_divides_by_the_characteristic():
     "slip",
     [
         (SchemeStep, "system", lambda rows: [rows[0] | {0: 2 * rows[0][0]}, *rows[1:]]),
-        (counterexamples._Sample, "at", lambda value: value and value + next(OFFSETS)),
+        (candidates._Sample, "at", lambda value: value and value + next(OFFSETS)),
     ],
     ids=["step", "value"],
 )
@@ -350,3 +350,12 @@ def test_a_verdict_is_about_the_formula_as_given(spoil):
     for verify in S.verify_conserved, S.verify_density:
         with pytest.raises(SelfCheckError, match="the formula that was read"):
             verify("x^2 + y^2")
+
+
+def test_a_slip_in_a_hypothesis_proves_no_density(monkeypatch):
+    monkeypatch.setattr("sage_polarization.proofs.claims._MOST_TERMS", 0)
+    assert discretize("x'' = y^2; y'' = x^2*y").verify()["volume"]
+    for module in "claims", "by_theorem":
+        monkeypatch.setattr(f"sage_polarization.proofs.{module}.is_even", lambda ode: True)
+    verdict = discretize("x'' = -x' - x^3").verify()["volume"]
+    assert verdict.status == "undecided" and "the density" in verdict.method

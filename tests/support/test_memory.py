@@ -13,7 +13,7 @@ from sage.all import QQ, ZZ, matrix, prod
 from sage_polarization import TooLargeError, discretize, memory_limit, systems
 from sage_polarization.algebra import linear
 from sage_polarization.algebra.expansion import product_terms
-from sage_polarization.support import limits, memory
+from sage_polarization.support import limits
 
 GB = 10**9
 V1, V2 = "cgroup cgroup rw,memory", "cgroup2 cgroup2 rw"
@@ -40,15 +40,15 @@ def test_control_groups(group, top, kind, files, tmp_path, monkeypatch):
     for name, text in files.items():
         (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
         (tmp_path / name).write_text(f"{text}\n")
-    monkeypatch.setattr(memory, "PROCESS", tmp_path)
-    assert memory.bytes_left() == GB - 1000 * os.sysconf("SC_PAGE_SIZE")
+    monkeypatch.setattr(limits, "PROCESS", tmp_path)
+    assert limits.bytes_left() == GB - 1000 * os.sysconf("SC_PAGE_SIZE")
     with limits.modest_limit(1), pytest.raises(TooLargeError, match=r"limit is 0\.4\d+ GB"):
         systems.generic(4, 3, seed=0).map().components()
 
 
 def test_a_system_without_proc(tmp_path, monkeypatch):
-    monkeypatch.setattr(memory, "PROCESS", tmp_path)
-    assert 0 < memory.bytes_left() <= os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
+    monkeypatch.setattr(limits, "PROCESS", tmp_path)
+    assert 0 < limits.bytes_left() <= os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
 
 
 UNDER_ULIMITS = """

@@ -6,8 +6,7 @@ Finding integrals and invariant densities: guess modulo a prime, reconstruct exa
 - ``ansatz``: polynomials with unknown coefficients; solving P(Psi) = C P for a *cofactor* C
 - ``cofactors``, ``semi_invariants``: which C to try, and the P that they have
 - ``products``: searches among products of those P, and of coordinates
-- ``relations``: linear relations along an orbit, which count the integrals
-- ``circuits``: searches in those relations
+- ``relations``: linear relations along an orbit, which count the integrals, and searches in them
 - ``numerators``: the search for further integrals over known denominators
 - ``polynomials``, ``hirota_kimura``: public functions that solve one ansatz, without ``Findings``
 

@@ -6,11 +6,10 @@ from ...support.numbers import whole_number
 from ...support.threads import exclusive
 from ..sampling import sampler_of
 from .ansatz import dense_ansatz
-from .circuits import add_pencils, add_ratios
 from .findings import Findings, Limits, values_of
 from .numerators import add_numerators
 from .products import add_densities, add_monomials, add_products, add_wide_density
-from .relations import count
+from .relations import add_pencils, add_ratios, count
 from .semi_invariants import SemiInvariants
 
 _RELATIONS = "the entries of relations along an orbit"
