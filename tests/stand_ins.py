@@ -2,9 +2,40 @@
 
 from sage.all import QQ
 
+from sage_polarization.algebra.rings import rational_functions
 from sage_polarization.api.subject import Subject
 from sage_polarization.maps.map import Map, Step
 from sage_polarization.selfcheck.map import MapCheck
+
+
+class Lyness(Map):
+    """x_2 x_0 = a + x_1."""
+
+    def step(self, ring, split, epsilon):
+        return LynessStep(*split(rational_functions(["a"]).gen()))
+
+
+class LynessStep(Step):
+    """With a = p/q, the equation is R = q x_0 x_2 - (p + q x_1)."""
+
+    def __init__(self, p, q):
+        self.p, self.q = p, q
+
+    def system(self, points, weights=(1, 1)):
+        ((x0,), (x1,)), (w0, w1) = points, weights
+        return [{0: self.q * x0 * w1, 1: (self.p * w1 + self.q * x1) * w0}]
+
+    def derivative(self, points):
+        return [{0: self.q * points[2][0]}]
+
+    @property
+    def backward(self):
+        return self  # the equation reads the same in both directions
+
+
+class LynessCheck(MapCheck):
+    def equations(self, numbers):
+        return lambda x: [(x[2][0] * x[0][0] - numbers["a"] - x[1][0]) % numbers.p]
 
 
 class TypedMap(Map):
@@ -82,9 +113,8 @@ def subject(residuals, *description):
 
 
 def lyness():
-    """x_2 x_0 = a + x_1."""
-    formulas = ["(a + x_1)/x_0"], ["(a + x_0)/x_1"]
-    return subject(lambda x0, x1, x2, a: [x2 * x0 - a - x1], ("x",), 2, ("a",), *formulas)
+    Psi = Lyness(["x"], 2, ["a"])
+    return Subject(Psi, LynessCheck(Psi))
 
 
 def lyness_in_the_plane():

@@ -7,5 +7,6 @@ The objects that users hold. Their methods read the arguments, delegate, and che
 - ``polarize``: the polarization of one polynomial
 - ``subject``: a scheme as discovery sees it
 
-A public method needs ``@exclusive``, a docstring with examples and a row in docs/reference.md.
+A public method needs ``@exclusive``, a docstring with examples and a row in docs/reference.md;
+tests ask for all three. If it computes a formula or a value, it ends in ``return checked(...)``.
 """

@@ -8,8 +8,8 @@ A map of span n in d variables takes n points (x_0, ..., x_(n-1)), each with d c
 
 For Lyness's recurrence x_2 x_0 = a + x_1, the span is 2, B = x_0 and r = a + x_1.
 
-Exact orbits, the proofs of a user's formulas and discovery see only the two classes here. To add a
-source of maps, subclass both. A scheme is one such source, in ``polarization``.
+Exact orbits, the proofs of a user's formulas and discovery compute only with the two classes here.
+A scheme is one source of maps; docs/architecture.md says how to add another.
 """
 
 from abc import ABC, abstractmethod
@@ -19,7 +19,7 @@ from ..algebra.linear import Row, eliminate, field_determinant, most_terms
 from ..algebra.rings import FlatRing, point_names, points_of, value_at
 from ..algebra.types import Element, Point, Polynomial, Quotient, Ring, Scalar
 
-Split = Callable[[Scalar], Quotient]  # writes an element of QQ(parameters) as a quotient in a ring
+Split = Callable[[Scalar], Quotient]
 
 
 class Step(ABC):
@@ -28,10 +28,11 @@ class Step(ABC):
     @abstractmethod
     def system(self, points: Sequence[Point], weights: Point | None = None) -> list[Row]:
         """
-        Return the rows of B at n points, with r as column d.
+        Return the rows of B at n points, each as {column: entry}, with r as column d.
 
         With ``weights`` the points are homogeneous, x_j = points[j] / weights[j], and each row is
-        multiplied by whatever clears its denominators.
+        multiplied by whatever clears its denominators. Degrees and exact orbits use this form. For
+        Lyness's recurrence the row is then {0: x0*w1, 1: (a*w1 + x1)*w0}.
         """
 
     @abstractmethod
@@ -89,7 +90,13 @@ class Map(ABC):
 
     @abstractmethod
     def step(self, ring: Ring, split: Split, epsilon: Quotient | None) -> Step:
-        """Return the step over a ring. ``epsilon`` is None for a map without a step size."""
+        """
+        Return the step over a ring, such as ZZ or polynomials, in which it must not divide.
+
+        ``split(c)`` is a numerator and a denominator in that ring for c in QQ(parameters), as for
+        a generator of ``rational_functions(self.parameters)``. ``epsilon`` is such a pair for the
+        step size, or None for a map without one.
+        """
 
     def step_at(self, field: Ring, values: Mapping[str, Element]) -> Step:
         """Return the step over a field, at a value for each scalar."""

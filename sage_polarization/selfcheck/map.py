@@ -35,7 +35,11 @@ class MapCheck(ABC):
 
     @abstractmethod
     def equations(self, numbers: Numbers) -> Residuals:
-        """Return R with the scalars at ``numbers``, modulo ``numbers.p``: a prime or its square."""
+        """
+        Return the function that takes n+1 points to the d values of R, reduced to 0..p-1.
+
+        ``numbers.p`` is a prime or its square, and a scalar a has the value ``numbers["a"]``.
+        """
 
     def with_values(self, values: Mapping[str, Scalar]) -> Self:
         """Return the check for rational values of some scalars."""
@@ -50,7 +54,7 @@ class MapCheck(ABC):
         values = self.numbers if numbers is None else numbers
         return [[values[f"{name}_{j}"] for name in self.variables] for j in range(count)]
 
-    def system(self, points: Points, numbers: Numbers) -> tuple[int, list[int]]:
+    def solve(self, points: Points, numbers: Numbers) -> tuple[int, list[int]]:
         """Return det B and the new point. R is affine in it, so unit vectors give B's columns."""
         R, units = self.equations(numbers), [[0] * self.d for _ in range(self.d + 1)]
         for i in range(self.d):
@@ -62,7 +66,7 @@ class MapCheck(ABC):
         """Return the points and so many more."""
         result = list(points)
         for _ in range(steps):
-            if not (new := self.system(result[-self.n :], numbers)[1]):
+            if not (new := self.solve(result[-self.n :], numbers)[1]):
                 raise ZeroDivisionError
             result.append(new)
         return result

@@ -81,7 +81,7 @@ class SchemeCheck(MapCheck):
 
     def _D(self, points: Points, epsilon: int) -> int:
         scale = prod((self.n - m + 1) * epsilon**m for m in self.definition.orders)
-        return self.system(points, Numbers(PRIME, {self.step_name: epsilon}))[0] * scale % PRIME
+        return self.solve(points, Numbers(PRIME, {self.step_name: epsilon}))[0] * scale % PRIME
 
     def conserved_quantity(self, result: Polynomial) -> None:
         self._formula(result, self.with_H.H, self.n + 1, "H")

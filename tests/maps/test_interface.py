@@ -2,7 +2,7 @@
 
 import pytest
 from sage.all import GF, QQ, log, matrix
-from stand_ins import henon, lyness, lyness_in_the_plane
+from stand_ins import LynessStep, henon, lyness, lyness_in_the_plane
 
 from sage_polarization import InputError, SelfCheckError, SingularStepError, discovery
 from sage_polarization.maps.expanded import ExpandedMap
@@ -10,6 +10,7 @@ from sage_polarization.maps.orbit import exact_orbit
 from sage_polarization.proofs.candidates import verify_conserved, verify_density
 
 INTEGRAL = "(x_0 + 1)*(x_1 + 1)*(x_0 + x_1 + a)/(x_0*x_1)"  # Lyness's
+RIGHT = LynessStep.system
 
 
 def quotient(M, text):
@@ -95,3 +96,17 @@ def test_the_other_searches():
     assert (-entry, one) == (entry.parent()(INTEGRAL), 1)
     ((value, _),) = discovery.hirota_kimura_null_space(M, functions, [1, 1])
     assert value == -4 * (2 + value.parent().gen())
+
+
+@pytest.mark.parametrize(
+    "name, slip, what",
+    [
+        ("system", lambda self, points, weights=None: RIGHT(self, points), "the step"),
+        ("derivative", lambda self, points: [{0: self.q}], "the Jacobian"),
+        ("backward", property(lambda self: LynessStep(-self.p, self.q)), "the inverse map"),
+    ],
+)
+def test_discovery_checks_each_method_of_the_step(name, slip, what, monkeypatch):
+    monkeypatch.setattr(LynessStep, name, slip)
+    with pytest.raises(SelfCheckError, match=what):
+        discovery.degree_growth(lyness())
