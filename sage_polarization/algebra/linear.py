@@ -8,7 +8,7 @@ from sage.all import matrix
 
 from ..support.limits import Budget
 from .expansion import BoundedExpansion, Expansion
-from .sparse import reachable, rows_of, total
+from .sparse import lists_by_key, reachable, rows_of, total
 from .types import Element, Entries, Ring
 
 Row = dict[int, Element]
@@ -52,10 +52,7 @@ def solve_block(
 
 def blocks_of_unknowns(unknowns: Sequence[set[int]]) -> dict[tuple[int, ...], list[int]]:
     """Group the unknowns by the least block that determines them. Row i holds ``unknowns[i]``."""
-    blocks: dict[tuple[int, ...], list[int]] = {}
-    for i in range(len(unknowns)):
-        blocks.setdefault(reachable(unknowns, [i]), []).append(i)
-    return blocks
+    return lists_by_key((reachable(unknowns, [i]), i) for i in range(len(unknowns)))
 
 
 def unknowns_in(rows: Sequence[Row]) -> list[set[int]]:
@@ -207,10 +204,8 @@ class Echelon:
         # Each unknown is written in the free ones, so that sparse rows take linear time.
         in_free = {free: {free: one} for free in basis}
         for j in sorted(self.rows, reverse=True):
-            parts: dict[int, list[Element]] = {}
-            for k, a in self.rows[j].items():
-                for free, c in in_free[k].items():
-                    parts.setdefault(free, []).append(a * c)
+            row = self.rows[j].items()
+            parts = lists_by_key((free, a * c) for k, a in row for free, c in in_free[k].items())
             in_free[j] = {free: -value for free, p in parts.items() if (value := total(p))}
             for free, value in in_free[j].items():
                 basis[free][j] = value

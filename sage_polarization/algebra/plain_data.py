@@ -6,9 +6,9 @@ from sage.all import QQ, ZZ
 from sage.rings.fraction_field_element import FractionFieldElement
 from sage.structure.element import Matrix, Vector
 
-from .rings import FlatRing, cancel, rational_functions
+from .rings import FlatRing, cancel, names_of, rational_functions
 from .sparse import from_terms, terms
-from .types import Data, Element, Quotient, RationalFunction
+from .types import Data, Element, RationalFunction
 
 
 def encode(value: Element) -> Data:
@@ -20,11 +20,9 @@ def encode(value: Element) -> Data:
         return encode(value.rows())
     if isinstance(value, tuple | list | Vector):
         return ("tuple", tuple(map(encode, value)))
-    parent = value.parent()
-    if parent is QQ or parent is ZZ:
+    if value.parent() in (QQ, ZZ):
         return ("number", str(value))
-    base = parent.base_ring()
-    flat = FlatRing(parent.variable_names(), () if base is QQ else base.variable_names())
+    flat = FlatRing(*names_of(value))
     kind = "fraction" if isinstance(value, FractionFieldElement) else "polynomial"
     return (kind, flat.variables, flat.scalars, _encode_quotient(flat, value))
 
@@ -38,11 +36,6 @@ def _encode_quotient(flat: FlatRing, value: RationalFunction) -> Data:
     )
 
 
-def _decode_quotient(flat: FlatRing, data: Data) -> Quotient:
-    top, bottom = (from_terms(flat.ring, {m: QQ(c) for m, c in part}) for part in data)
-    return top, bottom
-
-
 def decode(data: Data) -> Element:
     if not isinstance(data, tuple):
         return data
@@ -54,7 +47,7 @@ def decode(data: Data) -> Element:
     if kind == "number":
         return QQ(data[1])
     flat = FlatRing(data[1], data[2])
-    quotient = _decode_quotient(flat, data[3])
+    quotient = [from_terms(flat.ring, {m: QQ(c) for m, c in part}) for part in data[3]]
     if kind == "polynomial":
         return flat.polynomial(*quotient)
     if flat.scalars:

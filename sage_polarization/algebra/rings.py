@@ -15,7 +15,7 @@ EXAMPLES::
     (x - a, 1)
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import cache, cached_property, lru_cache
 from pathlib import Path
 from typing import cast
@@ -24,7 +24,7 @@ from sage.all import QQ, ZZ, PolynomialRing
 from sage.libs.singular.function import lib, singular_function
 from sage.rings.fraction_field_element import FractionFieldElement
 
-from .sparse import evaluate, from_terms, mapped, terms, total
+from .sparse import evaluate, from_terms, is_polynomial, mapped, terms, total
 from .types import (
     Element,
     FlatPolynomial,
@@ -47,6 +47,15 @@ def rational_functions(names: Sequence[str]) -> Ring:
 def polynomial_ring(base: Ring, names: Sequence[str]) -> Ring:
     """Return ``base[names]``, multivariate even for one name, so that one interface serves."""
     return PolynomialRing(base, len(names), list(names))
+
+
+def names_of(value: Element) -> tuple[tuple[str, ...], tuple[str, ...]]:
+    """Return the variables and the scalars of the ring of a number, polynomial or fraction."""
+    parent = value.parent()
+    if parent is QQ or parent is ZZ:
+        return (), ()
+    base = parent.base_ring()
+    return parent.variable_names(), () if base is QQ or base is ZZ else base.variable_names()
 
 
 def point_names(variables: Sequence[str], count: int) -> list[str]:
@@ -102,6 +111,17 @@ def value_at(scalar: Scalar, values: Point, field: Ring) -> Element:
     return top / bottom
 
 
+def value_by_name(F: Element, values: Mapping[str, Element], ring: Ring) -> Element:
+    """Return a number, polynomial or fraction in ``ring``, with a value for each of its names."""
+    if isinstance(F, FractionFieldElement):
+        top, bottom = (value_by_name(p, values, ring) for p in (F.numerator(), F.denominator()))
+        return top / bottom
+    if not is_polynomial(F):
+        return ring(F)
+    converted = {e: value_by_name(c, values, ring) for e, c in terms(F).items()}
+    return ring(evaluate(converted, [values[name] for name in F.parent().variable_names()]))
+
+
 def scalar_from(top: Terms, bottom: Terms, field: Ring) -> Scalar:
     """Return the element of QQ or QQ(p) with this numerator and denominator."""
     if field is QQ:
@@ -133,6 +153,9 @@ class FlatRing:
 
     def gen(self, name: str) -> FlatPolynomial:
         return self.ring.gen(self.index[name])
+
+    def has_variables(self, polynomial: FlatPolynomial) -> bool:
+        return any(polynomial.degrees()[: len(self.variables)])
 
     def split(self, value: RationalFunction) -> Quotient:
         """Return a number, polynomial or fraction in this ring's names as a flat quotient."""

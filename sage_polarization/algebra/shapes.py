@@ -28,8 +28,8 @@ from sage.rings.fraction_field_element import FractionFieldElement
 
 from ..support.errors import disagreement
 from .modular.points import RandomPoint
-from .rings import FlatRing, cancel
-from .sparse import degree, from_terms, terms
+from .rings import FlatRing, cancel, names_of
+from .sparse import degree, from_terms, parts_by, renumbered, terms
 from .types import Element, FlatPolynomial, Monomial, Scalar, Terms
 
 # Beyond these sizes a formula is not searched for a shorter form, so that printing stays quick.
@@ -45,15 +45,6 @@ class Term(NamedTuple):
 
 
 Sum: TypeAlias = tuple[Term, ...]
-
-
-def names_of(value: Element) -> tuple[tuple[str, ...], tuple[str, ...]]:
-    """Return the variables and the scalars of the ring of a number, polynomial or fraction."""
-    parent = value.parent()
-    if parent is QQ or parent is ZZ:
-        return (), ()
-    base = parent.base_ring()
-    return parent.variable_names(), () if base is QQ or base is ZZ else base.variable_names()
 
 
 def shape(value: Element, step: str | None = None, expanded: bool = False) -> Sum:
@@ -99,13 +90,6 @@ def length(formula: Sum) -> int:
     return count
 
 
-def _grouped(F: Terms, key: Callable[[Monomial], Hashable]) -> list[Terms]:
-    groups: dict[Hashable, Terms] = {}
-    for monomial, c in F.items():
-        groups.setdefault(key(monomial), {})[monomial] = c
-    return list(groups.values())
-
-
 def _divided(F: Terms, number: Scalar, monomial: Monomial) -> Terms:
     if not monomial:
         return {e: c / number for e, c in F.items()}
@@ -116,10 +100,6 @@ def _divided(F: Terms, number: Scalar, monomial: Monomial) -> Terms:
             exponents[i] = exponents.get(i, 0) - k
         result[tuple(sorted(pair for pair in exponents.items() if pair[1]))] = c / number
     return result
-
-
-def _renumbered(F: Terms, new: dict[int, int]) -> Terms:
-    return {tuple((new[i], e) for i, e in monomial): c for monomial, c in F.items()}
 
 
 def _common_monomial(F: Terms) -> Monomial:
@@ -203,8 +183,8 @@ class _Shaper:
     def fraction(self, top: FlatPolynomial, bottom: FlatPolynomial) -> Sum:
         """Arrange top/bottom. If bottom is h^k Q with no step size h in Q, split by powers of h."""
         above, below = terms(top), terms(bottom)
-        powers = _grouped(self.ordered(above), self.step_power)
-        is_series = len(powers) > 1 and len(_grouped(below, self.step_power)) == 1
+        powers = parts_by(self.ordered(above), self.step_power).values()
+        is_series = len(powers) > 1 and len(parts_by(below, self.step_power)) == 1
         if not is_series or len(above) > _MOST_FACTORED:
             return (self.quotient(above, below),)
         result: list[Term] = []
@@ -225,7 +205,7 @@ class _Shaper:
         # A denominator such as m1 + m2 stays with the terms that have it.
         parts: dict[Hashable, tuple[Terms, Terms]] = {}
         divisor = from_terms(self.flat.ring, rest)
-        for group in _grouped(F, lambda e: (self.step_power(e), self.variables_in(e))):
+        for group in parts_by(F, lambda e: (self.step_power(e), self.variables_in(e))).values():
             c, common, primitive = self.content(group)
             above, below = cancel(from_terms(self.flat.ring, primitive), divisor)
             k, _, lower = self.content(terms(below))
@@ -262,11 +242,11 @@ class _Shaper:
         """Arrange F as (terms without h) + h (...) + h^2 (...) + ..., for the step size h."""
         result: list[Term] = []
         if self.keeps_terms:
-            for group in _grouped(F, _denominator):
+            for group in parts_by(F, _denominator).values():
                 shared = len(group) > 1 and _denominator(next(iter(group)))
                 result += [self.product(group)] if shared else self.expanded(group)
             return tuple(result)
-        for group in _grouped(F, self.step_power):
+        for group in parts_by(F, self.step_power).values():
             if self.step_power(next(iter(group))):
                 result.append(self.product(group))
             else:
@@ -282,9 +262,9 @@ class _Shaper:
         if len(F) == 1:
             return candidates[0]
         for key in keys if len(F) <= _MOST_ARRANGED else []:
-            if 1 < len(groups := _grouped(F, key)) < len(F):
+            if 1 < len(groups := parts_by(F, key).values()) < len(F):
                 candidates.append(sum((self.collected(group, []) for group in groups), ()))
-        if 1 < len(groups := _grouped(F, lambda e: (degree(e), abs(F[e])))) < len(F):
+        if 1 < len(groups := parts_by(F, lambda e: (degree(e), abs(F[e]))).values()) < len(F):
             candidates.append(sum(map(self.with_one_coefficient, groups), ()))
         number, monomial, _ = self.content(F)
         # Only a denominator that every term has comes out: x^2/2 + x^4/4 stays.
@@ -312,7 +292,7 @@ class _Shaper:
             return Term(c * inner[0].coefficient, factors + inner[0].factors)
         together = Term(c, (*factors, (inner, 1)))
         # In a single power of the step size, ``series`` has tried the factors.
-        mixed = len(_grouped(rest, self.step_power)) > 1
+        mixed = len(parts_by(rest, self.step_power)) > 1
         factored = self.factored(F) if mixed and not self.keeps_terms else None
         return together if factored is None else min((together,), (factored,), key=length)[0]
 
@@ -326,12 +306,12 @@ class _Shaper:
             return None
         # Singular is slow to factor in a ring with many names, even if few of them occur.
         small = FlatRing([self.names[i] for i in used], (), anonymous=True).ring
-        found = from_terms(small, _renumbered(rest, {i: k for k, i in enumerate(used)})).factor()
+        found = from_terms(small, renumbered(rest, {i: k for k, i in enumerate(used)})).factor()
         if sum(e for _, e in found) == 1:
             return None
         number, parts = number * QQ(found.unit()), []
         for factor, e in found:
-            scale, _, primitive = self.content(_renumbered(terms(factor), dict(enumerate(used))))
+            scale, _, primitive = self.content(renumbered(terms(factor), used))
             number *= scale**e
             parts.append((primitive, int(e)))
         parts.sort(

@@ -1,10 +1,11 @@
 """Polynomials and matrices as dictionaries, with arithmetic that works in any ring."""
 
 from bisect import bisect_left
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import lru_cache
 from typing import TypeVar
 
+from sage.rings.polynomial.multi_polynomial import MPolynomial
 from sage.rings.polynomial.polydict import ETuple
 from sage.rings.polynomial.polynomial_element import Polynomial as Univariate
 
@@ -22,8 +23,13 @@ from .types import (
 )
 
 Key = TypeVar("Key")
+Value = TypeVar("Value")
 # A cache for functions of a monomial: a dense system meets the same few thousand again and again.
 remembered = lru_cache(maxsize=1 << 15)
+
+
+def is_polynomial(value: Element) -> bool:
+    return isinstance(value, (Univariate, MPolynomial))
 
 
 def terms(polynomial: Polynomial | FlatPolynomial) -> Terms:
@@ -60,6 +66,37 @@ def raised(monomial: Monomial, variable: int) -> Monomial:
     return (*monomial[:k], (variable, 1), *monomial[k:])
 
 
+def renumbered(given: Terms, new: Sequence[int] | Mapping[int, int]) -> Terms:
+    """Give variable i the number ``new[i]``. The variables must keep their order."""
+    return {tuple([(new[i], e) for i, e in monomial]): c for monomial, c in given.items()}
+
+
+def lists_by_key(pairs: Iterable[tuple[Key, Value]]) -> dict[Key, list[Value]]:
+    """Gather the values of each key, in the order in which they come."""
+    lists: dict[Key, list[Value]] = {}
+    for key, value in pairs:
+        lists.setdefault(key, []).append(value)
+    return lists
+
+
+def parts_by(given: Terms, key: Callable[[Monomial], Key]) -> dict[Key, Terms]:
+    """Split a polynomial into the parts whose monomials have the same key."""
+    parts: dict[Key, Terms] = {}
+    for monomial, c in given.items():
+        parts.setdefault(key(monomial), {})[monomial] = c
+    return parts
+
+
+def in_first_variables(given: Terms, count: int) -> dict[Monomial, Terms]:
+    """Collect by the first ``count`` variables. In the coefficients, the others count from 0."""
+    coefficients: dict[Monomial, Terms] = {}
+    for monomial, c in given.items():
+        first = tuple(pair for pair in monomial if pair[0] < count)
+        others = tuple((i - count, e) for i, e in monomial if i >= count)
+        coefficients.setdefault(first, {})[others] = c
+    return coefficients
+
+
 def summed(polynomials: Iterable[Mapping[Key, Scalar]]) -> dict[Key, Scalar]:
     result: dict[Key, Scalar] = {}
     for polynomial in polynomials:
@@ -76,10 +113,8 @@ def scaled(given: Mapping[Key, Scalar], factor: Scalar) -> dict[Key, Scalar]:
 
 def combined(entries: Entries, polynomials: Sequence[Terms]) -> list[Terms]:
     """Return the product of a square matrix and a vector of polynomials."""
-    rows: list[list[Terms]] = [[] for _ in polynomials]
-    for (i, j), entry in entries.items():
-        rows[i].append(scaled(polynomials[j], entry))
-    return [summed(row) for row in rows]
+    rows = rows_of(entries, len(polynomials))
+    return [summed(scaled(polynomials[j], entry) for j, entry in row.items()) for row in rows]
 
 
 def gradient(given: Terms) -> dict[int, Terms]:
@@ -126,10 +161,8 @@ def dot(u: Point, v: Point) -> Element:
 
 def apply(entries: Entries, point: Point) -> list[Element]:
     """Return the product of a square matrix and a point."""
-    rows: list[list[Element]] = [[] for _ in point]
-    for (i, j), entry in entries.items():
-        rows[i].append(entry * point[j])
-    return [total(row) for row in rows]
+    rows = rows_of(entries, len(point))
+    return [total(entry * point[j] for j, entry in row.items()) for row in rows]
 
 
 def rows_of(entries: Entries, d: int) -> list[dict[int, Scalar]]:

@@ -1,12 +1,11 @@
 """The polarization of a polynomial."""
 
 from ..algebra.rings import point_names, points_of, polynomial_ring
-from ..algebra.sparse import terms
+from ..algebra.sparse import is_polynomial, terms
 from ..algebra.types import Element, Given, Polynomial
 from ..ode.names import HIGHEST_ORDER
 from ..polarization.pol import Polarization, Window
 from ..reading.expressions import read_polynomial
-from ..reading.objects import is_polynomial
 from ..support.errors import InputError
 from ..support.limits import require_room
 from ..support.numbers import as_list, whole_number

@@ -9,7 +9,6 @@ from ..numerics.crossings import crossings
 from ..numerics.initial_data import listed
 from ..numerics.record import Observable, Record, restored_record
 from ..plotting import trajectories as pictures
-from ..plotting.trajectories import errors, time_series
 from ..reading.observables import read_observable, read_observables
 from ..support.errors import InputError
 from ..support.numbers import whole_number
@@ -175,7 +174,7 @@ class Trajectory(Printable):
             sage: discretize("x'' = -x").integrate([1, 0], 0.1, 100).plot(["x", "x'"])
             Graphics object consisting of 2 graphics primitives
         """
-        return time_series(self._record, _observables(self, coordinates), points, options)
+        return pictures.time_series(self._record, _observables(self, coordinates), points, options)
 
     @exclusive
     def plot_phase(self, axes: Given = None, *, points: bool = False) -> Picture:
@@ -215,7 +214,7 @@ class Trajectory(Printable):
             sage: discretize("x'' = -x - x^3").integrate([1, 0], 0.1, 100).plot_errors()
             Graphics object consisting of 2 graphics primitives
         """
-        return errors(self._record)
+        return pictures.errors(self._record)
 
     def _blocks(self) -> list[Block]:
         run = self._record

@@ -1,13 +1,13 @@
 """The question whether a map is integrable, and the object that answers it."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import cached_property
 
 from sage.all import QQ
 
+from ..algebra.sparse import mapped
 from ..algebra.types import Data, Element, Given, Polynomial, RationalFunction, Scalar
-from ..api.subject import Subject, subject_of
+from ..api.subject import subject_of
 from ..display.blocks import Block, Equations, Heading, Paragraph
 from ..display.document import Document, blocks_of, data_of
 from ..display.json_text import text_of
@@ -187,11 +187,7 @@ class Exploration(Document):
             sage: discovery.explore(discretize("x' = x^2"), 1).candidates()
             {'densities': [], 'integrals': []}
         """
-        found = self._found
-        return {
-            "densities": values_of(found.unproved_densities),
-            "integrals": values_of(found.unproved_integrals),
-        }
+        return mapped(self._found.candidates(), values_of)
 
     @exclusive
     def special_values(self) -> SpecialValues | None:
@@ -214,55 +210,38 @@ class Exploration(Document):
     def __reduce__(self) -> tuple[Data, ...]:
         return saved_as("restore_exploration", *self._key(), self._saved or self._found.saved())
 
-    def _blocks(self) -> list[Block]:
-        return Page(subject_of(self._given), self._request, self._found).blocks()
-
-    def _data(self) -> dict[str, Data]:
-        return Page(subject_of(self._given), self._request, self._found).data()
-
-
-@dataclass(frozen=True)
-class Page:
-    subject: Subject
-    request: Request
-    found: Survey
-
     def _answer(self) -> str:
-        Psi, found = self.subject.map, self.found
+        subject, found = subject_of(self._given), self._found
         words = [_ANSWERS[found.growth.kind()]]
-        if self.request.epsilon is not None:
-            words.insert(0, f"The step size is {self.request.epsilon}.")
+        if self._request.epsilon is not None:
+            words.insert(0, f"The step size is {self._request.epsilon}.")
         if found.integrals is not None:
             number = str(len(found.integrals))
             if found.count:
                 number += f" of at least {found.count}"
             words.append(
                 f"The search found {number} independent rational integral(s) of the map in "
-                f"{Psi.span * Psi.dimension} coordinates."
+                f"{subject.map.span * subject.map.dimension} coordinates."
             )
-        return " ".join(words + self.subject.known_in_words(found.has_H))
+        return " ".join(words + subject.known_in_words(found.has_H))
 
     def _extent(self) -> list[str]:
-        words = [*self.found.extent, *self.found.left_open]
-        if any("max_" in sentence for sentence in self.found.left_open):
+        words = [*self._found.extent, *self._found.left_open]
+        if any("max_" in sentence for sentence in self._found.left_open):
             words.append("These limits are options of the single searches, such as find_integrals.")
-        but = ", but for the candidates" * any(self._candidates().values())
+        but = ", but for the candidates" * any(self._found.candidates().values())
         return [
             *words,
             f"Every integral, density and conserved quantity above is proved{but}. The degrees, "
             "the count, and that nothing was missed within these bounds, rest on random samples "
-            f"(seed {self.request.seed}).",
+            f"(seed {self._request.seed}).",
         ]
 
-    def _candidates(self) -> dict[str, list[Result]]:
-        found = self.found
-        return {"densities": found.unproved_densities, "integrals": found.unproved_integrals}
-
-    def blocks(self) -> list[Block]:
-        found = self.found
+    def _blocks(self) -> list[Block]:
+        found = self._found
         blocks: list[Block] = [
             Heading("Is this discretization integrable?", 1),
-            *self.subject.blocks(),
+            *subject_of(self._given).blocks(),
             Paragraph(self._answer()),
             Heading("Degree growth"),
             *blocks_of(found.growth),
@@ -272,17 +251,17 @@ class Page:
         blocks += _listed("Invariant densities", "rho", _shortest(found.densities))
         blocks += _listed("Rational integrals", "I", _shortest(found.integrals))
         blocks += _listed("Conserved quantities in one more point", "G", found.conserved)
-        for letter, (kind, results) in zip(("sigma", "J"), self._candidates().items()):
+        for letter, (kind, results) in zip(("sigma", "J"), found.candidates().items()):
             if results:
                 title = f"Candidates for {kind}: they hold at random points, too large to prove"
                 blocks += _listed(title, letter, _shortest(results))
         return [*blocks, Heading("How far the search went"), Paragraph(" ".join(self._extent()))]
 
-    def data(self) -> dict[str, Data]:
-        found, request = self.found, self.request
+    def _data(self) -> dict[str, Data]:
+        found, request = self._found, self._request
         return {
             "kind": "exploration",
-            **self.subject.data(),
+            **subject_of(self._given).data(),
             "epsilon": None if request.epsilon is None else str(request.epsilon),
             "answer": self._answer(),
             "growth": data_of(found.growth),
@@ -290,7 +269,7 @@ class Page:
             "densities": _texts(found.densities),
             "integrals": _texts(found.integrals),
             "conserved_quantities": found.conserved and list(map(text_of, found.conserved)),
-            "candidates": {kind: _texts(results) for kind, results in self._candidates().items()},
+            "candidates": {kind: _texts(results) for kind, results in found.candidates().items()},
             "special_values": None if found.special is None else data_of(found.special),
             "search": {
                 "degree": request.degree,

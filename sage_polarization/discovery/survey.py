@@ -51,6 +51,9 @@ class Survey:
     extent: list[str]  # sentences on what was sought
     left_open: list[str]  # and on the limits that were reached
 
+    def candidates(self) -> dict[str, list[Result]]:
+        return {"densities": self.unproved_densities, "integrals": self.unproved_integrals}
+
     def saved(self) -> dict[str, Data]:
         """Return the fields as plain data. The growth and the special values save themselves."""
         formulas = {name: encode(getattr(self, name)) for name in ("conserved", *_RESULTS)}

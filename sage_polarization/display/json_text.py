@@ -15,10 +15,9 @@ import re
 
 from sage.rings.fraction_field_element import FractionFieldElement
 
-from ..algebra.rings import FlatRing
-from ..algebra.shapes import names_of
-from ..algebra.sparse import degree, from_terms, terms
-from ..algebra.types import Element, FlatPolynomial, Monomial, Polynomial, Terms
+from ..algebra.rings import FlatRing, names_of
+from ..algebra.sparse import degree, from_terms, parts_by, terms
+from ..algebra.types import Element, FlatPolynomial, Monomial, Terms
 from .letters import Math, plain, power
 from .notation import joined, linear_combination, product
 
@@ -33,9 +32,8 @@ def text_of(value: Element) -> str:
     flat = FlatRing(variables, scalars)
     if not scalars or isinstance(value, FractionFieldElement):
         return _quotient(flat, *flat.split(value))
-    groups: dict[Polynomial, Terms] = {}
-    for monomial, c in terms(value).items():
-        groups.setdefault(c.denominator() / c.denominator().lc(), {})[monomial] = c
+    F = terms(value)
+    groups = parts_by(F, lambda e: F[e].denominator() / F[e].denominator().lc())
     parts = [flat.split(from_terms(value.parent(), group)) for group in groups.values()]
     parts.sort(key=lambda part: (-part[1].degree(), sorted(terms(part[1] / part[1].lc()).items())))
     return " + ".join(_quotient(flat, *part) for part in parts).replace("+ -", "- ")

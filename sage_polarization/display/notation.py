@@ -19,7 +19,8 @@ from collections.abc import Iterable, Sequence
 
 from sage.all import QQ
 
-from ..algebra.shapes import Sum, Term, length, names_of, shape
+from ..algebra.rings import names_of
+from ..algebra.shapes import Sum, Term, length, shape
 from ..algebra.types import Element, Scalar
 from .letters import Math, Spellings, plain, power, ring_spellings
 

@@ -20,11 +20,7 @@ class ExpandedMap:
     """``direction`` is 1 for the map and -1 for its inverse. Each part is expanded on demand."""
 
     def __init__(self, map: Map, direction: int = 1) -> None:
-        self.map, self.direction = map, direction
-
-    @property
-    def flat(self) -> FlatRing:
-        return self.map.window(self.map.span)
+        self.map, self.direction, self.flat = map, direction, map.window(map.span)
 
     def _system(self, step: Step, coordinates: Point) -> list[Row]:
         points = grouped(coordinates, self.map.dimension, self.map.span)

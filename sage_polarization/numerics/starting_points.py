@@ -14,7 +14,7 @@ from math import factorial
 import numpy
 from sage.all import QQ, RealField
 
-from ..algebra.sparse import degree, lowered
+from ..algebra.sparse import degree, lowered, reachable
 from ..algebra.types import Array, Monomial, Scalar
 from ..support.errors import InputError
 from ..support.feedback import warn_user
@@ -193,15 +193,11 @@ class _Start:
     def abandon(self, variables: Array) -> None:
         """Abandon some variables, and all whose equations depend on them."""
         d = self.ode.dimension
-        users: list[list[int]] = [[] for _ in range(d)]
+        users: list[set[int]] = [set() for _ in range(d)]
         for i, P in enumerate(self.ode.P):
             for j in {v % d for e in P for v, _ in e}:
-                users[j].append(i)
-        waiting = numpy.nonzero(variables)[0].tolist()
-        while waiting:
-            if not self.abandoned[j := waiting.pop()]:
-                self.abandoned[j] = True
-                waiting += users[j]
+                users[j].add(i)
+        self.abandoned[list(reachable(users, numpy.nonzero(variables)[0].tolist()))] = True
 
     def rough_remainders(self, series: Array) -> Array:
         """Warn, and use two terms of the series if the next two are smaller, or else none."""

@@ -66,6 +66,3 @@ class StateDifferences:
 
     def difference(self, order: int, start: int) -> Point:
         return _OnDemand(lambda i: self.of_variable(i, order, start), len(self._orders))
-
-    def weight(self, j: int) -> None:
-        return None

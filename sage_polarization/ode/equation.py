@@ -14,7 +14,7 @@ from sage.all import QQ
 
 from ..algebra.linear import inverse
 from ..algebra.rings import FlatRing, jet_names, polynomial_ring, rational_functions, value_at
-from ..algebra.sparse import Key, from_terms, mapped
+from ..algebra.sparse import Key, from_terms, mapped, scaled
 from ..algebra.types import Entries, Monomial, Polynomial, Ring, Scalar, Terms
 from ..support.errors import InputError, NotApplicableError
 from .jets import highest_order, negated, weight
@@ -175,7 +175,7 @@ class Equation:
         if self.f is None or self.lagrangian is None:
             return None
         d, m, L = self.dimension, self.order, self.lagrangian.L
-        M = mapped(self.lagrangian.multiplier, lambda entry: sign(m) * entry)
+        M = scaled(self.lagrangian.multiplier, sign(m))
         U = negated({e: c for e, c in L.items() if not e or e[-1][0] < d})
         return Structure(inverse(M, d, self.coefficients.one()) or {}, U, self.lagrangian.origin)
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from ..algebra.linear import Echelon, inverse
-from ..algebra.sparse import combined, degree, gradient, mapped, rows_of, scaled, summed
+from ..algebra.sparse import combined, degree, gradient, rows_of, scaled, summed
 from ..algebra.types import Entries, Ring, Terms
 from .jets import euler_lagrange, negated, times_variable
 
@@ -39,7 +39,7 @@ class Structure:
         return [partials.get(i, {}) for i in range(d)]
 
     def vector_field(self, m: int, d: int) -> list[Terms]:
-        return combined(mapped(self.K, lambda k: sign(m) * k), self.gradient(d))
+        return combined(scaled(self.K, sign(m)), self.gradient(d))
 
     def asymmetry(self, m: int) -> tuple[int, int] | None:
         """Return a place where K lacks the symmetry of this order, if there is one."""
@@ -51,7 +51,7 @@ class Structure:
         M = inverse(self.K, d, field.one())
         if M is None:
             return None
-        N = mapped(M, lambda entry: sign(m) * entry)
+        N = scaled(M, sign(m))
         kinetic = {((i, 1), (m * d + j, 1)): entry / 2 for (i, j), entry in N.items()}
         return Lagrangian(kinetic | negated(self.U), N, self.origin)
 
@@ -81,15 +81,13 @@ def with_matrix(
 ) -> Lagrangian | None:
     """Return the Lagrangian that belongs to the paper's K, if K is invertible and there is one."""
     M = inverse(K, len(P), field.one())
-    return M and with_multiplier(P, mapped(M, lambda entry: sign(m) * entry), origin) or None
+    return M and with_multiplier(P, scaled(M, sign(m)), origin) or None
 
 
 def solved_equations(f: Sequence[Terms], m: int, field: Ring) -> list[Terms]:
     """Return x^(m) - f."""
     d = len(f)
-    return [
-        scaled(component, -1) | {((m * d + i, 1),): field.one()} for i, component in enumerate(f)
-    ]
+    return [negated(F) | {((m * d + i, 1),): field.one()} for i, F in enumerate(f)]
 
 
 def casimirs(K: Entries, d: int, field: Ring) -> list[Terms]:

@@ -44,6 +44,7 @@ _MOST_CONDITIONS = 2_000_000  # entries of the conditions
 _MOST_IMAGES, _MOST_TRIED = 20, 200
 
 Slopes = list[list[Terms]]  # [i][k] is the derivative of coordinate k of f along direction i
+Conditions = dict[tuple[tuple[int, ...], Monomial], Row]  # by place in a matrix, and monomial
 
 
 def find_lagrangian(P: Sequence[Terms], orders: Sequence[int], field: Ring) -> Lagrangian | str:
@@ -99,6 +100,13 @@ def _unknowns(d: int) -> list[tuple[int, int]]:
     return below + [(i, i + gap) for gap in reversed(range(d)) for i in range(d - gap)]
 
 
+def _add(rows: Conditions, place: tuple[int, ...], j: int, F: Terms) -> None:
+    """Add F times unknown j to the condition at a place, monomial by monomial."""
+    for monomial, c in F.items():
+        row = rows.setdefault((place, monomial), {})
+        row[j] = row.get(j, 0) + c
+
+
 def _helmholtz_conditions(P: Sequence[Terms], unknowns: list[tuple[int, int]]) -> Iterable[Row]:
     """
     Return the linear conditions on N, one for each coefficient of entry (i, j) of D - D*.
@@ -106,22 +114,17 @@ def _helmholtz_conditions(P: Sequence[Terms], unknowns: list[tuple[int, int]]) -
     Here D is the linearization of N P, an operator in d/dt, and i <= j is enough.
     """
     d, column = len(P), {place: k for k, place in enumerate(unknowns)}
-    rows: dict[tuple[int, int, int, Monomial], Row] = {}
-
-    def add(i: int, j: int, power: int, unknown: int, factor: int, coefficient: Terms) -> None:
-        for monomial, c in coefficient.items():
-            row = rows.setdefault((i, j, power, monomial), {})
-            row[unknown] = row.get(unknown, 0) + factor * c
-
+    rows: Conditions = {}
     for k, equation in enumerate(P):
         for v, partial in gradient(equation).items():
             a, j = divmod(v, d)
             for i in range(j + 1):
-                add(i, j, a, column[i, k], 1, partial)
+                _add(rows, (i, j, a), column[i, k], partial)
             # The adjoint of partial (d/dt)^a, by Leibniz's rule.
             for power in range(a, -1, -1):
+                term = scaled(partial, -((-1) ** a) * comb(a, power))
                 for i in range(j, d):
-                    add(j, i, power, column[i, k], -((-1) ** a) * comb(a, power), partial)
+                    _add(rows, (j, i, power), column[i, k], term)
                 if not power or not (partial := total_derivative(partial, d)):
                     break
     return rows.values()
@@ -191,18 +194,9 @@ def _slopes(
     return [[along(direction, k) for k in basis] for direction in directions.values()]
 
 
-def _add(
-    rows: dict[tuple[int, int, Monomial], Row], pair: tuple[int, int], j: int, F: Terms
-) -> None:
-    """Add F times unknown j to the condition of a pair of directions, monomial by monomial."""
-    for monomial, c in F.items():
-        row = rows.setdefault((*pair, monomial), {})
-        row[j] = row.get(j, 0) + c
-
-
 def _multipliers(slopes: Slopes, field: Ring) -> list[Entries] | None:
     """Return a basis of the skew N for which N f is a gradient along these directions."""
-    size, rows = len(slopes), dict[tuple[int, int, Monomial], Row]()
+    size, rows = len(slopes), Conditions()
     places = list(combinations(range(size), 2))
     for unknown, (a, b) in enumerate(places):
         for i, k, sign in ((a, b, 1), (b, a, -1)):
@@ -228,7 +222,7 @@ def _images(
     within = _slopes(V, V, partials)
     others = {j: {j: field.one()} for j in range(d) if j not in V}
     across, places = _slopes(others, V, partials), list(others)
-    rows: dict[tuple[int, int, Monomial], Row] = {}
+    rows: Conditions = {}
     for weight, N in enumerate(_multipliers(within, field) or [], 1):
         for (i, k), entry in N.items():
             for j, slopes in enumerate(across):
@@ -246,12 +240,10 @@ def _images(
 def _structure(f: Sequence[Terms], image: dict[int, Row], inner: Entries, ring: Ring) -> Structure:
     """``inner`` is K in the basis of the image. U is integrated along the image."""
     x, field, places, vectors = ring.gens(), ring.base_ring(), list(image), list(image.values())
-    K: dict[tuple[int, int], Polynomial] = {}
-    for (a, b), entry in inner.items():
-        for i, left in vectors[a].items():
-            for j, right in vectors[b].items():
-                K[i, j] = K.get((i, j), 0) + left * entry * right
-    K = {place: entry for place, entry in K.items() if entry}
+    K = summed(
+        {(i, j): u * entry * v for i, u in vectors[a].items() for j, v in vectors[b].items()}
+        for (a, b), entry in inner.items()
+    )
     N = inverse(inner, len(image), field.one()) or {}
     pairing = total(c * x[places[i]] * from_terms(ring, f[places[k]]) for (i, k), c in N.items())
     # In coordinates along the image and across it, the pairing is each term of U times its degree.

@@ -3,7 +3,7 @@
 from sage.all import QQ
 
 from ..algebra.rings import rational_functions, scalar_from
-from ..algebra.sparse import terms
+from ..algebra.sparse import in_first_variables, mapped, terms
 from ..algebra.types import Data, Entries, Ring, Scalar, Terms
 from ..support.saving import FORMAT, require_format
 from .equation import Equation
@@ -96,16 +96,8 @@ def _from_format_1(data: Data) -> Equation:
     """Format 1 holds m, f, K and U, each as a quotient of polynomials in x and the parameters."""
     m, d, field = data["order"], len(data["variables"]), rational_functions(data["parameters"])
 
-    def by_monomial(flat: Data) -> dict[Data, Terms]:
-        groups: dict[Data, Terms] = {}
-        for monomial, number in flat:
-            in_x = tuple(pair for pair in monomial if pair[0] < d)
-            in_parameters = tuple((i - d, e) for i, e in monomial if i >= d)
-            groups.setdefault(in_x, {})[in_parameters] = QQ(number)
-        return groups
-
     def polynomial(quotient: Data) -> Terms:
-        top, bottom = map(by_monomial, quotient)
+        top, bottom = (in_first_variables(mapped(dict(part), QQ), d) for part in quotient)
         return {e: scalar_from(c, bottom[()], field) for e, c in top.items()}
 
     known: Lagrangian | Structure | None = None

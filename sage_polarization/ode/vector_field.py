@@ -33,7 +33,7 @@ def vector_field(ode: Equation) -> Vector:
         rows.append(dict(zip(columns, entries)))
     instead = "use the equation as it is given"
     numerators, denominator = bounded_cramer(rows, flat.ring, "the vector field", instead)
-    if not any(denominator.degrees()[:d]):
+    if not flat.has_variables(denominator):
         return vector(ode.ring, [flat.polynomial(top, denominator) for top in numerators])
     quotients = [cancel(top, denominator) for top in numerators]
     return vector(ode.ring.fraction_field(), flat.reduced_fractions(quotients))

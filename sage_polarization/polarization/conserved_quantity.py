@@ -19,6 +19,7 @@ from math import comb
 
 from sage.all import ZZ, matrix
 
+from ..algebra.rings import points_of
 from ..algebra.sparse import (
     apply,
     degree,
@@ -164,8 +165,14 @@ class ConservedQuantity:
         pairing = [jets.times_variable(F, i) for i, F in enumerate(EL)]
         return summed([self.weighted[0], scaled(E, self.n + 2), *pairing])
 
-    def multipliers(self, x: Sequence[Point], convert: Convert) -> tuple[Point, Point]:
+    def multipliers(self) -> tuple[Point, Point]:
         """Return the factors of R(x_0..x_n) and of R(x_1..x_(n+1)) in the change of H."""
+        ring = self.equation.window(self.n + 2).tower
+        x = points_of(ring, self.d, self.n + 2)
+        first, second = self._multipliers_at(x, lambda c: ring(ring.base_ring()(c)))
+        return tuple(map(ring, first)), tuple(map(ring, second))
+
+    def _multipliers_at(self, x: Sequence[Point], convert: Convert) -> tuple[Point, Point]:
         N = mapped(transposed(self.N), convert)
         return [-c for c in apply(N, x[-1])], apply(N, x[0])
 
@@ -223,7 +230,7 @@ class SingularQuantity(ConservedQuantity):
     def limit(self) -> Terms:
         return scaled(self.L, -3)
 
-    def multipliers(self, x: Sequence[Point], convert: Convert) -> tuple[Point, Point]:
+    def _multipliers_at(self, x: Sequence[Point], convert: Convert) -> tuple[Point, Point]:
         pol = self.equation.polarization(self.gradient)
         pol = pol.over(lambda c: convert(c) * convert(self.equation.epsilon))
         g0, g1 = pol.at(Window(x[:2])), pol.at(Window(x[1:]))

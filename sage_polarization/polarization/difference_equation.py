@@ -65,7 +65,7 @@ class SchemeStep(Step):
         """R is affine in x_n, so B is its linear part, and r is -R at x_n = 0."""
         R, n, d = self.residual, len(points), self.residual.dimension
         window = Window([*points, [0] * d], None if weights is None else [*weights, 1])
-        tables, orders = R.tables(window, n), [a for a in R.orders if a]
+        tables, orders = R.tables(window, n, weights), [a for a in R.orders if a]
         factors = None if weights is None else {a: prod(weights[n - a :]) for a in orders}
         rows = R.linear_part(tables, factors)
         at_zero = R.absorb(tables, {a: window.difference(a, n - a) for a in orders})

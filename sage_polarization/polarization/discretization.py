@@ -47,6 +47,11 @@ class Discretization:
             return "K is singular, which gives a conserved quantity only at span 1"
         return self.ode.reason
 
+    @cached_property
+    def sizes(self) -> tuple[int, int]:
+        """Bounds on the terms of the scheme and of H."""
+        return self.equation.terms_of_equations(), self.H.expanded_terms() if self.H else 0
+
     def require_H(self) -> ConservedQuantity:
         if self.H is None:
             raise NotApplicableError(

@@ -5,14 +5,13 @@ Along its flow every difference is a series in the derivatives, and the highest 
 right sides found so far. The lowest term of R that is then left gives their next term in epsilon^2.
 """
 
-from functools import cached_property
 from math import factorial
 
 from sage.all import QQ, PowerSeriesRing
 
 from ..algebra.linear import Row, bounded_cramer
 from ..algebra.rings import FlatRing, polynomial_ring
-from ..algebra.sparse import from_terms, gradient, terms, total
+from ..algebra.sparse import from_terms, gradient, parts_by, terms, total
 from ..algebra.types import Element, Point, Polynomial, RationalFunction
 from ..support.errors import SelfCheckError
 from ..support.limits import require_room
@@ -106,18 +105,15 @@ class ModifiedEquation:
         self._require_zero([self.rate(E, self.k + 1)], "the modified energy is not conserved")
         return E
 
-    @cached_property
-    def _flat(self) -> FlatRing:
-        return FlatRing(self.ode.jets.variables, (self.ode.step_name, *self.ode.parameters))
-
     def for_users(self, F: Series) -> RationalFunction:
         """Return a series as a polynomial over QQ(epsilon, parameters), or as a fraction."""
-        flat, last = self._flat, self.ring.ngens() - 1
+        flat, last = FlatRing(self.ode.jets.variables, self.equation.scalars), self.ring.ngens() - 1
         by_power: dict[int, list[Polynomial]] = {}
         for j, coefficient in enumerate(F.list()):
-            for power, part in _by_last_variable(coefficient, last).items():
-                factor = flat.tower.base_ring().gen(0) ** j
-                by_power.setdefault(power, []).append(from_terms(flat.tower, part) * factor)
+            factor = flat.tower.base_ring().gen(0) ** j
+            for power, part in parts_by(terms(coefficient), lambda e: dict(e).get(last, 0)).items():
+                without_w = {e[:-1] if power else e: c for e, c in part.items()}
+                by_power.setdefault(power, []).append(from_terms(flat.tower, without_w) * factor)
         top = max(by_power, default=0)
         det = from_terms(flat.tower, terms(self.det))
         numerator = flat.tower(
@@ -127,14 +123,6 @@ class ModifiedEquation:
             return numerator
         (a, b), (c, e) = flat.split(numerator), flat.split(det)
         return flat.fraction(a * e**top, b * c**top)
-
-
-def _by_last_variable(F: Polynomial, last: int) -> dict[int, Element]:
-    groups: dict[int, Element] = {}
-    for monomial, c in terms(F).items():
-        power = monomial[-1][1] if monomial and monomial[-1][0] == last else 0
-        groups.setdefault(power, {})[monomial[:-1] if power else monomial] = c
-    return groups
 
 
 class _Flow:
@@ -156,9 +144,6 @@ class _Flow:
                 self._derivative(i, order - 1, precision), precision
             )
         return self._known[i, order]
-
-    def weight(self, j: int) -> None:
-        return None
 
     def difference(self, order: int, start: int) -> Point:
         # Centred, the series has only even powers.

@@ -27,7 +27,7 @@ from functools import cache
 from math import comb, factorial, perm, prod
 from typing import Protocol
 
-from ..algebra.sparse import degree, lowered, remembered, total
+from ..algebra.sparse import degree, lowered, parts_by, remembered, total
 from ..algebra.types import Convert, Element, Monomial, Point, Terms
 from ..ode.jets import derivatives_in, weight
 
@@ -52,8 +52,6 @@ class Differences(Protocol):
 
     def difference(self, order: int, start: int) -> Point: ...
 
-    def weight(self, j: int) -> Element | None: ...
-
 
 class Window:
     """
@@ -65,9 +63,6 @@ class Window:
 
     def __init__(self, points: Sequence[Point], weights: Point | None = None) -> None:
         self.points, self.weights = points, weights
-
-    def weight(self, j: int) -> Element | None:
-        return None if self.weights is None else self.weights[j]
 
     def difference(self, order: int, start: int) -> Point:
         if order == 0:
@@ -144,12 +139,12 @@ class Polarization:
             result[k] = total(parts)
         return result
 
-    def tables(self, window: Differences, count: int) -> list[Table]:
-        """Return t_0..t_count."""
+    def tables(self, window: Differences, count: int, weights: Point | None = None) -> list[Table]:
+        """Return t_0..t_count. The ``weights`` are those of a window of homogeneous points."""
         tables: list[Table] = [{0: 1}]
         for j in range(count):
             ending = {a: window.difference(a, j - a) for a in self.orders if a <= j}
-            tables.append(self.absorb(tables, ending, window.weight(j)))
+            tables.append(self.absorb(tables, ending, None if weights is None else weights[j]))
         return tables
 
     def values(self, table: Table) -> list[Element]:
@@ -197,9 +192,7 @@ class Polarization:
 
 def _lacking_weights(wanted: set[Monomial], d: int) -> dict[Monomial, int]:
     """For each divisor of a wanted monomial, return the least weight of a factor to complete it."""
-    by_degree: dict[int, dict[Monomial, int]] = {}
-    for monomial in wanted:
-        by_degree.setdefault(degree(monomial), {})[monomial] = 0
+    by_degree = parts_by(dict.fromkeys(wanted, 0), degree)
     for k in range(max(by_degree), 0, -1):
         below = by_degree.setdefault(k - 1, {})
         for monomial, lacking in by_degree[k].items():

@@ -8,8 +8,19 @@ from sage.all import QQ
 
 from ..algebra.linear import determinant
 from ..algebra.rings import FlatRing, points_of
-from ..algebra.sparse import apply, combined, degree, dot, from_terms, scaled, summed, terms, total
-from ..algebra.types import Data, Element, Entries, FlatPolynomial, Point, Polynomial, Scalar, Terms
+from ..algebra.sparse import (
+    apply,
+    combined,
+    degree,
+    dot,
+    from_terms,
+    parts_by,
+    scaled,
+    summed,
+    terms,
+    total,
+)
+from ..algebra.types import Data, Element, Entries, FlatPolynomial, Polynomial, Terms
 from ..ode import jets
 from ..polarization.conserved_quantity import SingularQuantity
 from ..polarization.difference_equation import DifferenceEquation
@@ -62,18 +73,8 @@ class ByExpansion:
 
     def __init__(self, scheme: Discretization) -> None:
         self.scheme, self.equation, self.n = scheme, scheme.equation, scheme.equation.span
-
-    @cached_property
-    def flat(self) -> FlatRing:
-        return self.equation.window(self.n + 2)
-
-    @cached_property
-    def x(self) -> list[Point]:
-        return self.equation.flat_points(self.n + 2)
-
-    @cached_property
-    def epsilon(self) -> FlatPolynomial:
-        return self.flat.gen(self.equation.ode.step_name)
+        self.flat, self.x = self.equation.window(self.n + 2), self.equation.flat_points(self.n + 2)
+        self.epsilon = self.flat.gen(self.equation.step_name)
 
     @cached_property
     def residuals(self) -> tuple[list[FlatPolynomial], FlatPolynomial]:
@@ -119,14 +120,9 @@ class ByExpansion:
         )
 
     def conservation(self) -> Verdict:
-        H, ring = self.scheme.require_H(), self.flat.tower
-
-        def convert(c: Scalar) -> Polynomial:
-            return ring(ring.base_ring()(c))
-
+        H = self.scheme.require_H()
         (R, r), (top, bottom) = self.residuals, self.flat.split(H.polynomial)
-        x = points_of(ring, self.equation.dimension, self.n + 2)
-        first, second = (tuple(map(ring, factors)) for factors in H.multipliers(x, convert))
+        first, second = H.multipliers()
         multipliers, q = self.flat.split_all([*first, *second])
         combination = dot(multipliers, [*R, *map(self._shifted, R)])
         remainder = (self._shifted(top) - top) * (q * r) - combination * bottom
@@ -262,9 +258,7 @@ def _limit_remainders(scheme: Discretization, F: Polynomial, limit: Terms) -> li
     target = FlatRing(names, flat.scalars, anonymous=True)
     x, (epsilon, *parameters) = points_of(target.ring, d, order + 1), map(target.gen, flat.scalars)
 
-    by_power: dict[int, Terms] = {}
-    for monomial, c in terms(top).items():
-        by_power.setdefault(dict(monomial).get(step, 0), {})[monomial] = c
+    by_power = parts_by(terms(top), lambda monomial: dict(monomial).get(step, 0))
     value, used = target.ring.zero(), {v for monomial in terms(top) for v, _ in monomial}
     for power, part in by_power.items():
         # Higher terms of the series could only reach positive powers of epsilon.

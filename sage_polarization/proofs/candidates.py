@@ -46,7 +46,7 @@ def verify_conserved(
 
     def proof(G: Quotient, limit: float) -> Verdict:
         verdict = None
-        if not any(str(name) in flat.variables for name in G[1].variables()):
+        if not flat.has_variables(G[1]):
             polynomial = flat.polynomial(*G)
             verdict = shortcut(polynomial) or _by_the_equations(Psi, polynomial)
         if verdict is None:

@@ -7,8 +7,8 @@ from importlib.resources import files
 
 from sage.all import lcm
 
-from ..algebra.rings import FlatRing, points_of
-from ..algebra.sparse import degree, terms, transposed
+from ..algebra.rings import FlatRing
+from ..algebra.sparse import degree, terms
 from ..algebra.types import Polynomial, Terms
 from ..ode.jets import negated
 from ..polarization.conserved_quantity import ConservedQuantity, SingularQuantity
@@ -52,7 +52,8 @@ def certificate(scheme: Discretization, report: Report) -> str:
         data.append(f"H = {spelling.of_points([H.polynomial])[0]}")
     if H and report["conservation"]:
         comment = "In the change of H: those of R(x[0]..x[n]), then those of R(x[1]..x[n+1])."
-        data.append(spelling.listed("MULTIPLIERS", comment, spelling.of_points(_multipliers(H))))
+        first, second = H.multipliers()
+        data.append(spelling.listed("MULTIPLIERS", comment, spelling.of_points([*first, *second])))
         calls.append("conservation(S, H, MULTIPLIERS)")
     if report["volume"]:
         calls.append(
@@ -80,11 +81,7 @@ def _require_small(scheme: Discretization, report: Report) -> None:
     equation, d = scheme.equation, scheme.ode.dimension
     sizes = [
         ("coordinates", (equation.span + 2) * d, MOST_VARIABLES),
-        (
-            "terms",
-            equation.terms_of_equations() + (scheme.H.expanded_terms() if scheme.H else 0),
-            MOST_TERMS,
-        ),
+        ("terms", sum(scheme.sizes), MOST_TERMS),
         ("terms in its Taylor series", series_work(equation.residual), _MOST_SERIES_TERMS),
     ]
     if report["volume"] and not (scheme.ode.lagrangian or is_even(scheme.ode)):
@@ -97,21 +94,13 @@ def _require_small(scheme: Discretization, report: Report) -> None:
             )
 
 
-def _multipliers(H: ConservedQuantity) -> list[Polynomial]:
-    ring = H.equation.window(H.n + 2).tower
-    first, second = H.multipliers(
-        points_of(ring, H.d, H.n + 2), lambda c: ring(ring.base_ring()(c))
-    )
-    return [ring(F) for F in (*first, *second)]
-
-
 def _factors_of_P(H: ConservedQuantity) -> tuple[list[Terms], list[Terms]]:
     """Return the multipliers of the equations in lim H - (n+2)E and in dE/dt."""
     in_the_limit: list[Terms] = [{} for _ in range(H.d)]
     if isinstance(H, SingularQuantity):
         return in_the_limit, H.gradient
     in_the_rate: list[Terms] = [{} for _ in range(H.d)]
-    for (j, i), entry in transposed(H.N).items():
+    for (i, j), entry in H.N.items():
         in_the_limit[j][(i, 1),] = in_the_rate[j][(H.d + i, 1),] = entry
     return in_the_limit, list(map(negated, in_the_rate))
 

@@ -27,16 +27,18 @@ class Claims:
 
     def __init__(self, scheme: Discretization) -> None:
         self.scheme, self.equation = scheme, scheme.equation
-        self._expansion, self._theorem = ByExpansion(scheme), ByTheorem(scheme)
+        self._theorem = ByTheorem(scheme)
+
+    @cached_property
+    def _expansion(self) -> ByExpansion:
+        return ByExpansion(self.scheme)
 
     @cached_property
     def is_small(self) -> bool:
-        equation, H = self.equation, self.scheme.H
-        if isinstance(H, SingularQuantity):  # no theorem covers it, and its degree is only 3
-            return True
-        if (equation.span + 2) * equation.dimension > _MOST_VARIABLES:
-            return False
-        return equation.terms_of_equations() + (H.expanded_terms() if H else 0) <= _MOST_TERMS
+        if isinstance(self.scheme.H, SingularQuantity):
+            return True  # no theorem covers it, and its degree is only 3
+        variables = (self.equation.span + 2) * self.equation.dimension
+        return variables <= _MOST_VARIABLES and sum(self.scheme.sizes) <= _MOST_TERMS
 
     @cached_property
     def birationality(self) -> Verdict:

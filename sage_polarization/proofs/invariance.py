@@ -17,7 +17,7 @@ from ..algebra.expansion import Expansion, Powers, as_powers, inverted
 from ..algebra.linear import Echelon, Row
 from ..algebra.modular.points import RandomPoint, prime_field
 from ..algebra.rings import rational_functions, scalar_from
-from ..algebra.sparse import dot, evaluate, mapped, terms
+from ..algebra.sparse import dot, evaluate, in_first_variables, mapped, terms
 from ..algebra.types import FlatPolynomial, Monomial, Quotient, Terms
 from ..support.errors import TooLargeError
 from ..support.limits import OverBudget, allowed_bytes
@@ -76,7 +76,7 @@ def prove_density(
         return [*_change(solutions, rho), *as_powers(solutions.jacobian(work)), (signed, 1)]
 
     routes: dict[str, Route] = {}
-    moving = [(F, e) for F, e in rho if any(F.degrees()[: len(solutions.flat.variables)])]
+    moving = [(F, e) for F, e in rho if solutions.flat.has_variables(F)]
     if len(moving) == 1 and moving[0][1] == -1:
         routes[BY_FACTORING] = _through_D(solutions, moving[0][0], sign)
     routes[BY_ELIMINATION] = lambda work: solutions.is_one_by_elimination(identity(work), work)
@@ -106,10 +106,7 @@ def _change(solutions: Solutions, powers: Powers) -> Powers:
 
 def _through_D(solutions: Solutions, P: FlatPolynomial, sign: int) -> Route:
     """Prove the density 1/P by writing P = D G. The identity for G has half the degree."""
-
-    @cache
-    def affine_form() -> Quotient | None:
-        return _affine_form(solutions, P)
+    affine_form = cache(lambda: _affine_form(solutions, P))
 
     def route(work: Expansion) -> bool | None:
         D = solutions.denominator(work)
@@ -139,9 +136,8 @@ def _affine_form(solutions: Solutions, P: FlatPolynomial) -> Quotient | None:
     columns = [*(m * F for m in earlier for F in (D, *numerators.values())), -P]
     by_monomial: dict[Monomial, dict[int, Terms]] = {}
     for j, column in enumerate(columns):
-        for monomial, c in terms(column).items():
-            entries = by_monomial.setdefault(tuple(f for f in monomial if f[0] < count), {})
-            entries.setdefault(j, {})[tuple((i - count, e) for i, e in monomial if i >= count)] = c
+        for monomial, coefficient in in_first_variables(terms(column), count).items():
+            by_monomial.setdefault(monomial, {})[j] = coefficient
 
     sparse_first = sorted(by_monomial.values(), key=lambda row: sum(map(len, row.values())))
     point = RandomPoint(flat.scalars, prime_field(_SMALL_PRIME))

@@ -15,7 +15,7 @@ from sage.all import QQ
 from ..algebra.linear import Echelon, inverse
 from ..algebra.modular.points import RandomPoint, prime_field
 from ..algebra.rings import rational_functions
-from ..algebra.sparse import combined, evaluate, lowered, mapped, reachable
+from ..algebra.sparse import combined, evaluate, lists_by_key, lowered, mapped, reachable
 from ..algebra.types import Entries, Monomial, Ring, Scalar, Terms
 from ..display.equations import spell_monomial
 from ..display.letters import derivative
@@ -77,9 +77,8 @@ def _with_chains_in_order(names: list[str], derivatives: Sequence[Sequence[Node]
         if len({node.value[0] for node in nodes}) > 1:
             coupled.update(node.place for node in nodes if node.place)
     members = {name for place in coupled if len(by_place[place]) > 1 for name in by_place[place]}
-    waiting: dict[str, list[str]] = {}
-    for name in sorted(members, key=_indices, reverse=True):
-        waiting.setdefault(name.partition("_")[0], []).append(name)
+    last_first = sorted(members, key=_indices, reverse=True)
+    waiting = lists_by_key((name.partition("_")[0], name) for name in last_first)
     return [waiting[name.partition("_")[0]].pop() if name in members else name for name in names]
 
 

@@ -93,9 +93,6 @@ class Evaluation:
             values = [combine(a, b) for a, b in zip(values[::2], values[1::2])] + odd_one
         return values[0]
 
-    def has_variables(self, polynomial: FlatPolynomial) -> bool:
-        return any(polynomial.degrees()[: len(self.flat.variables)])
-
     def _reciprocal(self, value: Quotient) -> Quotient:
         top, bottom = value
         if not top:
@@ -104,7 +101,7 @@ class Evaluation:
 
     def _power(self, base: Quotient, written: Quotient) -> Quotient:
         top, bottom = written
-        if self.has_variables(top) or self.has_variables(bottom):
+        if self.flat.has_variables(top) or self.flat.has_variables(bottom):
             raise Refusal(
                 f"an exponent must be a whole number here, since {NOT_POLYNOMIAL}, {EXPONENTIAL}"
             )
@@ -115,7 +112,7 @@ class Evaluation:
             )
         exponent = QQ(top.constant_coefficient()) / bottom.constant_coefficient()
         if exponent.denominator() != 1:
-            why = f"{NOT_POLYNOMIAL}, {ROOT}" if self.has_variables(base[0]) else IRRATIONAL
+            why = f"{NOT_POLYNOMIAL}, {ROOT}" if self.flat.has_variables(base[0]) else IRRATIONAL
             raise Refusal(f"this exponent is not a whole number, but {why}")
         if abs(exponent) > MOST_DEGREE:
             raise Refusal(f"an exponent may be at most {MOST_DEGREE}; use a smaller one")

@@ -8,13 +8,14 @@ from contextlib import suppress
 from sage.rings.fraction_field_element import FractionFieldElement
 from sage.structure.element import Expression
 
+from ..algebra.sparse import is_polynomial
 from ..algebra.types import Given
 from ..display.languages import renamed
 from ..ode.names import check_name, check_order
 from ..support.errors import InputError
 from ..support.numbers import as_list
 from .evaluation import primed
-from .objects import is_polynomial, is_sympy
+from .objects import is_sympy
 from .parser import parse_equations, plain_name
 
 

@@ -5,7 +5,7 @@ import sys
 from collections.abc import Iterable, Sequence
 from decimal import Decimal
 
-from sage.all import QQ, ZZ, Polynomial, RingElement
+from sage.all import QQ, ZZ, RingElement
 from sage.rings.fraction_field import FractionField_generic
 from sage.rings.fraction_field_element import FractionFieldElement
 from sage.rings.polynomial.multi_polynomial import MPolynomial
@@ -15,7 +15,7 @@ from sage.symbolic.function_factory import SymbolicFunction
 from sage.symbolic.operators import FDerivativeOperator, add_vararg, mul_vararg
 
 from ..algebra.rings import polynomial_ring
-from ..algebra.sparse import mapped, terms
+from ..algebra.sparse import is_polynomial, mapped, terms
 from ..algebra.types import Given, Monomial, Terms
 from ..support.errors import InputError
 from ..support.numbers import is_float, rational
@@ -28,10 +28,6 @@ from .tree import MOST_DEPTH, Node, quotient
 
 _OPERATIONS = {add_vararg: "sum", mul_vararg: "product", operator.pow: "power"}
 _SYMPY_OPERATIONS = {"Add": "sum", "Mul": "product", "Pow": "power", "Equality": "equation"}
-
-
-def is_polynomial(value: Given) -> bool:
-    return isinstance(value, Polynomial | MPolynomial)
 
 
 def is_sympy(value: Given, kind: str = "Basic") -> bool:

@@ -7,7 +7,7 @@ from functools import reduce
 from sage.all import QQ
 
 from ..algebra.rings import FlatRing, cancel, jet_names, rational_functions, scalar_from
-from ..algebra.sparse import terms
+from ..algebra.sparse import evaluate, in_first_variables, renumbered, terms
 from ..algebra.types import FlatPolynomial, Monomial, Polynomial, Scalar, Terms
 from ..ode.names import check_order
 from .evaluation import Evaluation, primed, work_budget
@@ -50,23 +50,18 @@ class Symbols:
                 f"a chain of such equations has more than {MOST_TERMS:,} terms, which is the most "
                 "allowed; use a shorter one, or a lower degree"
             )
-
-        def renumbered(F: Terms) -> Terms:
-            return {tuple([(numbers[v], e) for v, e in monomial]): c for monomial, c in F.items()}
-
         top, bottom = self._known[shape]
-        return renumbered(top), renumbered(bottom) if bottom else None
+        return renumbered(top, numbers), renumbered(bottom, numbers) if bottom else None
 
     def _evaluated(
         self, node: Node, ranks: dict[str, int], parameters: list[str]
     ) -> tuple[Terms, Terms | None]:
         flat = FlatRing(list(ranks), parameters, anonymous=True)
-        evaluate = Evaluation(flat, self._budget)
-        top, bottom = evaluate(node)
-        if evaluate.has_variables(bottom):
+        top, bottom = Evaluation(flat, self._budget)(node)
+        if flat.has_variables(bottom):
             top, bottom = cancel(top, bottom)
         scalar, primitive = bottom, None
-        if evaluate.has_variables(bottom):
+        if flat.has_variables(bottom):
             primitive = _primitive_part(bottom, len(ranks))
             scalar = bottom // primitive
         indices = [*ranks.values(), *(self._parameter[name] for name in parameters)]
@@ -150,10 +145,7 @@ def _grouped(F: FlatPolynomial, indices: Sequence[int], count: int) -> dict[Mono
 
 def _primitive_part(F: FlatPolynomial, count: int) -> FlatPolynomial:
     """Return F without its factor in the parameters, with coprime integer coefficients."""
-    ring, coefficients = F.parent(), dict[tuple[int, ...], FlatPolynomial]()
-    for c, term in F:
-        in_variables = tuple(term.degrees()[:count])
-        scalars = ring.monomial(*[0] * count, *term.degrees()[count:])
-        coefficients[in_variables] = coefficients.get(in_variables, 0) + c * scalars
-    primitive = F // reduce(lambda a, b: a.gcd(b), coefficients.values())
+    ring, parts = F.parent(), in_first_variables(terms(F), count).values()
+    coefficients = (ring(evaluate(part, ring.gens()[count:])) for part in parts)
+    primitive = F // reduce(lambda a, b: a.gcd(b), coefficients)
     return primitive / (abs(primitive.content()) * primitive.coefficients()[-1].sign())

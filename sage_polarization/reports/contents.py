@@ -6,16 +6,14 @@ from fractions import Fraction
 from math import prod
 from numbers import Integral
 
-from sage.all import QQ, SR, ZZ, Integer, Polynomial, Rational, matrix, vector
+from sage.all import QQ, SR, ZZ, Integer, Rational, matrix, vector
 from sage.rings.fraction_field_element import FractionFieldElement
-from sage.rings.polynomial.multi_polynomial import MPolynomial
 from sage.structure.element import Element as SageElement
 from sage.structure.element import Matrix, Vector
 from sage.symbolic.operators import add_vararg, mul_vararg
 
-from ..algebra.rings import FlatRing
-from ..algebra.shapes import names_of
-from ..algebra.sparse import total
+from ..algebra.rings import FlatRing, names_of
+from ..algebra.sparse import is_polynomial, total
 from ..algebra.types import Element, Given
 from ..api.birational_map import BirationalMap
 from ..api.scheme import Scheme
@@ -55,7 +53,7 @@ def formulas_in(found: Given) -> Iterator[Element]:
 
 
 def is_algebraic(formula: Element) -> bool:
-    return isinstance(formula, Polynomial | MPolynomial | FractionFieldElement)
+    return is_polynomial(formula) or isinstance(formula, FractionFieldElement)
 
 
 def names_in(found: Given) -> list[str]:
@@ -111,9 +109,7 @@ def _from_symbolic(F: Element, flat: FlatRing) -> Element:
             "and put rationals for floats"
         ) from None
     top, bottom = value.numerator(), value.denominator()
-    if any(str(x) in flat.variables for x in bottom.variables()):
-        return flat.fraction(top, bottom)
-    return flat.polynomial(top, bottom)
+    return (flat.fraction if flat.has_variables(bottom) else flat.polynomial)(top, bottom)
 
 
 def _evaluated(F: Element, flat: FlatRing) -> Element:

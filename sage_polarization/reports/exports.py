@@ -136,13 +136,11 @@ class Script:
             self.remark("What a step needs of the known points")
         self._lines += [_Assignment(str(name), F, True) for name, F in definitions.items()]
         known = list(step.points.tower.gens())
-        kept = known[step.d :] if step.direction > 0 else known[: -step.d]
         self.remark("The image of the points under the map")
         if step.terms_of_solution() <= _MOST_SOLVED_TERMS:
-            first, last = (kept, compact.new_point())[:: step.direction]
-            self.assign("image", first + last)
+            self.assign("image", step.image(known, compact.new_point()))
         else:
-            self.assign("image", _Image(kept, *compact.system(), step.direction))
+            self.assign("image", _Image(step.image(known, []), *compact.system(), step.direction))
 
     def written_in(self, format: str) -> str:
         language = LANGUAGES[format]

@@ -98,14 +98,8 @@ class Summary(Document):
         """
         return self._script().written_in(format) if format in LANGUAGES else super().render(format)
 
-    @cached_property
-    def _sizes(self) -> tuple[int, int]:
-        """Bounds on the terms of the scheme and of H."""
-        H = self._parts.H
-        return self._parts.equation.terms_of_equations(), H.expanded_terms() if H else 0
-
     def _blocks(self) -> list[Block]:
-        S, ode, (scheme_terms, H_terms) = self._scheme, self._parts.ode, self._sizes
+        S, ode, (scheme_terms, H_terms) = self._scheme, self._parts.ode, self._parts.sizes
         blocks: list[Block] = [
             Heading("Discretization by polarization", 1),
             Heading(f"Equation of {order_words(ode)}"),
@@ -154,7 +148,7 @@ class Summary(Document):
         return [Paragraph("A step gives the new point"), *min(forms, key=printed_length)]
 
     def _script(self) -> Script:
-        S, ode, (scheme_terms, H_terms) = self._scheme, self._parts.ode, self._sizes
+        S, ode, (scheme_terms, H_terms) = self._scheme, self._parts.ode, self._parts.sizes
         script = Script()
         for block in Paragraph(scheme_title(ode)), *reading_blocks(ode):
             script.remark(block.text())
@@ -184,7 +178,7 @@ class Summary(Document):
         return script
 
     def _data(self) -> dict[str, Data]:
-        S, (scheme_terms, H_terms) = self._scheme, self._sizes
+        S, (scheme_terms, H_terms) = self._scheme, self._parts.sizes
         shown, has_H = scheme_terms <= MOST_PRINTED_TERMS, self._parts.H is not None
         shows_H = has_H and H_terms <= MOST_PRINTED_TERMS
         image = self._components(MOST_PRINTED_TERMS)

@@ -5,16 +5,15 @@ from collections.abc import Mapping
 
 from sage.all import SR, latex, matrix, vector
 from sage.misc.latex import latex_variable_name
-from sage.rings.fraction_field_element import FractionFieldElement
 from sage.structure.element import Matrix, Vector
 
-from ..algebra.sparse import evaluate, terms
+from ..algebra.rings import value_by_name
 from ..algebra.types import Element, Given
 from ..api.compact_map import CompactMap, step_of
 from ..display.languages import renamed
 from ..display.letters import symbol
 from ..support.threads import exclusive, require_main_thread_for
-from .contents import contents, is_algebraic, names_in
+from .contents import contents, names_in
 
 
 @exclusive
@@ -74,12 +73,7 @@ def _converted(found: Given, symbols: Mapping[str, Element]) -> Given:
 def _formula(F: Element, symbols: Mapping[str, Element]) -> Element:
     """Build the expression term by term; nothing is computed over QQ(epsilon)."""
     require_main_thread_for(F)
-    if isinstance(F, FractionFieldElement):
-        return _formula(F.numerator(), symbols) / _formula(F.denominator(), symbols)
-    if not is_algebraic(F):
-        return SR(F)
-    point = [symbols[name] for name in F.parent().variable_names()]
-    return SR(evaluate({e: _formula(c, symbols) for e, c in terms(F).items()}, point))
+    return value_by_name(F, symbols, SR)
 
 
 def _compact(compact: CompactMap) -> Vector:

@@ -5,6 +5,7 @@ The verified tables: all orders on one page, with their verdicts, and then a wor
 from collections.abc import Iterable, Sequence
 from functools import cached_property
 
+from ..algebra.sparse import lists_by_key
 from ..algebra.types import Data, Given
 from ..display.blocks import Block, Cell, Equations, Grid, Heading, Paragraph
 from ..display.document import Document, data_of
@@ -221,10 +222,8 @@ def _method_blocks(orders: list[_Order]) -> list[Block]:
     }
     blocks: list[Block] = [Heading("The claims and their proofs", new_page=True)]
     for claim, statement in statements.items():
-        served: dict[tuple[str, str], list[str]] = {}
-        for order in orders:
-            verdict = order.report[claim]
-            served.setdefault((verdict.status, verdict.method), []).append(str(order.m))
+        verdicts = ((order.report[claim], order.m) for order in orders)
+        served = lists_by_key(((v.status, v.method), str(m)) for v, m in verdicts)
         blocks += [Heading(claim.capitalize(), 3), *statement]
         for (status, method), numbers in served.items():
             which = f" for m = {', '.join(numbers)}" * (len(served) > 1)

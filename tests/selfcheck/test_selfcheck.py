@@ -248,7 +248,7 @@ def test_an_invertible_K_gets_the_papers_H(spoil):
 
 def test_it_never_grants_a_proof():
     S = discretize("x'' = -x^3")
-    discretization_of(S).H.multipliers = lambda x, convert: (x[0], x[1])
+    discretization_of(S).H._multipliers_at = lambda x, convert: (x[0], x[1])
     assert S.verify()["birationality"] and S.verify()["conservation"].status == "undecided"
 
 

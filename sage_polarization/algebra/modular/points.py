@@ -17,11 +17,10 @@ from collections.abc import Iterable
 from functools import lru_cache
 from random import Random
 
-from sage.all import Integer, Rational
+from sage.all import Integer
 from sage.rings.finite_rings.finite_field_prime_modn import FiniteField_prime_modn
-from sage.rings.fraction_field_element import FractionFieldElement
 
-from ..sparse import evaluate, mapped, terms
+from ..rings import value_by_name
 from ..types import Element, Ring
 
 PRIME = 2**61 - 1
@@ -54,9 +53,4 @@ class RandomPoint:
 
     def __call__(self, F: Element) -> Element:
         """Return the value of a rational number, or of a polynomial or fraction in the names."""
-        if isinstance(F, int | Integer | Rational):
-            return self.field(F)
-        if isinstance(F, FractionFieldElement):
-            return self(F.numerator()) / self(F.denominator())
-        values = [self.values[name] for name in F.parent().variable_names()]
-        return self.field(evaluate(mapped(terms(F), self), values))
+        return value_by_name(F, self.values, self.field)

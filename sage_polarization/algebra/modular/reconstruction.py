@@ -21,6 +21,7 @@ from random import Random
 from sage.all import ZZ
 
 from ...support.errors import TooLargeError
+from ..sparse import lists_by_key
 from ..types import Element, Monomial, Ring, Scalar, Terms
 from .matrices import null_space, random_prime, solve
 from .points import prime_field
@@ -108,9 +109,7 @@ def _coefficients(
     ratios: Ratios, support: Support, free: int, fixed: list[int], p: int, random: Random
 ) -> list[int]:
     """Return the coefficients, the first being 1, with all but ``free`` variables fixed."""
-    parts: dict[int, list[Monomial]] = {}
-    for i, monomial in support:
-        parts.setdefault(i, []).append(monomial)
+    parts = lists_by_key(support)
     pivot, union = min(parts, key=lambda i: len(parts[i])), sorted({e for _, e in support})
     if len(union) > _MOST_MONOMIALS:
         raise TooLargeError(

@@ -1,7 +1,7 @@
 """The cofactors worth trying: products of powers of the factors of the Jacobian determinant."""
 
 from collections.abc import Iterator
-from functools import reduce
+from functools import partial, reduce
 from heapq import merge
 
 from ...algebra.expansion import Expansion
@@ -34,6 +34,7 @@ class Cofactors:
 
     def __init__(self, solutions: Solutions, max_terms: int, work: Expansion) -> None:
         self._solutions, self._max_terms = solutions, max_terms
+        degree = partial(degree_in_points, solutions)
         numerators, D = solutions.solved(1, range(solutions.d), work)
         parts = [(D, -1)]
         for factor, e in self._factored(solutions.jacobian(work)[0]).items():
@@ -46,18 +47,15 @@ class Cofactors:
         poles = self._factored(D // common)
         used = {*poles, *(factor for factor, e in exponents.items() if e)}
         # A factor in the parameters alone is no part of a cofactor, nor is the step size itself.
-        factors = [F for F in used if self.degree(F) or self._scale(F) != F]
+        factors = [F for F in used if degree(F) or self._scale(F) != F]
         factors.sort(key=lambda F: (F.degree(), str(F)))
         self.factors: list[Quotient] = [(F, self._scale(F)) for F in factors]
         self.jacobian = tuple(exponents.get(F, 0) for F in factors)
         self._poles = [poles.get(F, 0) for F in factors]
-        self._degrees = list(map(self.degree, factors))
-        shifted = self.degree(D) + (solutions.n > 1)  # the numerator of x_1 = D x_1 / D
-        highest = max(shifted, *map(self.degree, numerators.values()))
-        self._map_degree = highest - self.degree(common)
-
-    def degree(self, F: FlatPolynomial) -> int:
-        return degree_in_points(self._solutions, F)
+        self._degrees = list(map(degree, factors))
+        shifted = degree(D) + (solutions.n > 1)  # the numerator of x_1 = D x_1 / D
+        highest = max(shifted, *map(degree, numerators.values()))
+        self._map_degree = highest - degree(common)
 
     def _scale(self, F: FlatPolynomial) -> FlatPolynomial:
         """Return the leading coefficient of F on constant orbits at step size 0."""
