@@ -11,7 +11,7 @@ from .expansion import BoundedExpansion, Expansion
 from .sparse import lists_by_key, reachable, rows_of, total
 from .types import Element, Entries, Ring
 
-Row = dict[int, Element]
+Row = dict[int, Element]  # the entries by their column; zeros may be left out
 
 
 _MOST_MINORS = 2000

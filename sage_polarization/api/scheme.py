@@ -1,8 +1,8 @@
 r"""
 The scheme of an ODE, as users hold it.
 
-Each method reads its arguments, leaves the work to a lower layer, and has the independent check
-compare the result before it returns it.
+Each method reads its arguments and leaves the work to a lower layer. The independent check compares
+the results that docs/proofs.md lists before they are returned.
 
 EXAMPLES::
 

@@ -15,6 +15,8 @@ from .scheme import Scheme, discretization_of
 class Subject:
     """The defaults are those of a map about which nothing is known."""
 
+    noun = "map"
+
     def __init__(self, map: Map, check: MapCheck) -> None:
         self.map, self.check = map, check
 
@@ -40,6 +42,8 @@ class Subject:
 
 
 class _SchemeSubject(Subject):
+    noun = "discretization"
+
     def __init__(self, S: Scheme) -> None:
         self._scheme, self._parts = S, discretization_of(S)
         super().__init__(self._parts.equation, S._check)

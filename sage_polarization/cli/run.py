@@ -37,7 +37,7 @@ def run_command(S: Scheme, options: Namespace) -> int:
         settings = {key: getattr(options, key) for key in ("every", "precision", "accuracy")}
         result = S.integrate(*start, int(steps), **settings)
     except SingularStepError as error:
-        result, failure = error.trajectory, str(error).rpartition(" What was")[0]
+        result, failure = error.trajectory, str(error).partition(" What was")[0]
 
     columns = _columns(S, result, options.evaluate)
     if str(options.csv) == "-":

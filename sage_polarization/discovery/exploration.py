@@ -240,7 +240,7 @@ class Exploration(Document):
     def _blocks(self) -> list[Block]:
         found = self._found
         blocks: list[Block] = [
-            Heading("Is this discretization integrable?", 1),
+            Heading(f"Is this {subject_of(self._given).noun} integrable?", 1),
             *subject_of(self._given).blocks(),
             Paragraph(self._answer()),
             Heading("Degree growth"),

@@ -6,6 +6,7 @@ from random import Random
 
 from sage.all import Zmod
 
+from ..algebra.linear import eliminate
 from ..algebra.modular.matrices import ModularVector, random_prime
 from ..algebra.modular.points import RandomPoint, prime_field
 from ..algebra.rings import grouped
@@ -132,12 +133,17 @@ def sampler_of(
 
 
 def _check_the_step(subject: Subject) -> None:
-    """Degrees and counts have no proof, so the independent check tests the step they rest on."""
-    Psi, numbers = subject.map, subject.check.numbers
+    """Degrees and counts have no proof, so check every use of the step that they rest on."""
+    Psi, check, numbers = subject.map, subject.check, subject.check.numbers
     scalars = [numbers[name] for name in Psi.scalars]
-    orbit = Sampler(subject, {}, prime_field(numbers.p), Random(0), scalars).orbit(1)
-    solution = grouped(orbit, Psi.dimension, Psi.span + 1)
-    require(not any(subject.check.equations(numbers)(solution)), "the step")
+    sampler = Sampler(subject, {}, prime_field(numbers.p), Random(0), scalars)
+    orbit, step, weights = sampler.orbit(1), sampler.step, sampler.draw(Psi.span)
+    x, solution = sampler.points(orbit, Psi.span + 1), grouped(orbit, Psi.dimension, Psi.span + 1)
+    require(not any(check.equations(numbers)(solution)), "the step")
+    homogeneous = [[w * c for c in point] for w, point in zip(weights, x)]
+    require(eliminate(step.system(homogeneous, weights)) == x[-1], "the step")
+    require(step.backward.new_point(x[:0:-1]) == x[0], "the inverse map")
+    require(sampler.jacobian(orbit) == check.jacobian(solution, numbers), "the Jacobian")
 
 
 def step_size(epsilon: Given) -> Scalar | None:

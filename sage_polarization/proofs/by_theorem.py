@@ -33,7 +33,9 @@ class ByTheorem:
         hypotheses = self._hypotheses(claim)
         if self.ode.in_the_paper:
             return self._by_order(claim, hypotheses)
-        return getattr(self, f"_{claim}")(hypotheses)
+        proofs = {"birationality": self._birationality, "conservation": self._conservation}
+        proofs |= {"volume": self._volume, "limit": self._limit}
+        return proofs[claim](hypotheses)
 
     def _hypotheses(self, claim: str) -> dict[str, Element]:
         ode, d = self.ode, self.ode.dimension

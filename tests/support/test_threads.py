@@ -44,17 +44,22 @@ def in_a_new_process(code):
     assert result.returncode == 0, result.stderr[-2000:]
 
 
-def work(options):
+def names(options):
     S = discretize(**options)
-    Psi, x = S.map(), str(S.variables()[0])
-    numbers = S.specialize({str(p): 2 for p in S.parameters()})
+    return options, list(map(str, S.variables())), list(map(str, S.parameters()))
+
+
+def work(options, variables, parameters):
+    """It does nothing of its own with Sage's polynomials, since that would not wait its turn."""
+    S = discretize(**options)
+    Psi, x, numbers = S.map(), variables[0], S.specialize(dict.fromkeys(parameters, 2))
     points = [[QQ((i + 1, j + 3)) for i in range(S.dimension())] for j in range(S.span())]
-    initial = {str(v) + "'" * a: 0.1 for v, m in zip(S.variables(), S.orders()) for a in range(m)}
+    initial = {v + "'" * a: 0.1 for v, m in zip(variables, S.orders()) for a in range(m)}
     found = [S, Psi.components(), Psi.inverse(), Psi.compact(), S.verify(), summary(S), latex(S)]
     found += [S.verify_conserved(f"{x}^2"), S.verify_density(f"{x} + 1"), export(Psi, "maple")]
     found += [S.conserved_quantity() if S.verify()["conservation"] else None, symbolic(S)]
     found += [numbers.orbit(points, QQ((1, 7)), 2), numbers.integrate(initial, 0.01, 5).points()]
-    return list(map(str, found))
+    return found + [str(item) for item in (S, Psi, summary(S))]
 
 
 def all_work():
@@ -67,7 +72,8 @@ def all_work():
         verify_order(3),
         S.verify_density("1/(4 - epsilon^2*6*x1^2)^2"),
     )
-    return [*map(work, [*KINDS.values(), singular, found_K]), *map(str, (run.points(), *others))]
+    found = [work(*names(options)) for options in (*KINDS.values(), singular, found_K)]
+    return str([found, run.points(), others])
 
 
 def test_a_lone_thread_gets_the_results_of_the_main_thread():
@@ -77,8 +83,9 @@ def test_a_lone_thread_gets_the_results_of_the_main_thread():
 def test_several_threads_take_turns():
     in_a_new_process(
         "sys.setswitchinterval(1e-5)\n"
-        "with ThreadPoolExecutor(4) as pool: found = list(pool.map(work, KINDS.values()))\n"
-        "assert found == list(map(work, KINDS.values()))"
+        "jobs = list(zip(*map(names, KINDS.values())))\n"
+        "with ThreadPoolExecutor(4) as pool: found = list(pool.map(work, *jobs))\n"
+        "assert str(found) == str(list(map(work, *jobs)))"
     )
 
 

@@ -83,7 +83,7 @@ class Findings:
             self.left_open.append(words)
 
     def search(self, among: str) -> AbstractContextManager[None]:
-        """Return an ``attempt`` with fresh allowances of sampled ``steps`` and of failed proofs."""
+        """Return an ``attempt`` with fresh allowances of sampled steps and of failed proofs."""
         self._reset_limits()
         return self.attempt(f"The search among {among}")
 
@@ -92,7 +92,7 @@ class Findings:
             f"reconstruction takes more than {self.limits.max_steps:,} sampled steps; give "
             "parameters values with specialize(), or raise max_steps="
         )
-        self.steps, self._failed_proofs = Budget(self.limits.max_steps, refusal), 0
+        self.step_budget, self._failed_proofs = Budget(self.limits.max_steps, refusal), 0
 
     def _finishes(self, proof: Proof) -> bool:
         """Run a proof. One that is too large costs the whole limit, so a search gets only a few."""

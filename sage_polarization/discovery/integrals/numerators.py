@@ -39,14 +39,15 @@ def _add_over(findings: Findings, factors: Sequence[FlatPolynomial]) -> None:
         longer = other.orbit(2, orbit)
         return bottom.at(longer[d:], other) * pow(bottom.at(orbit, other), -1, other.p) % other.p
 
+    ansatz = ansatz_by_point(d, degrees).independent(sampler)
+    basis = sorted(ansatz.solve(sampler, cofactor), key=len)
+
     def quotients(other: Sampler, start: Coordinates) -> list[int]:
         orbit = other.orbit(1, start)
         values, scale = ansatz.at(orbit, other.p), pow(bottom.at(orbit, other), -1, other.p)
         return [scale * sum(c * values[j] for j, c in top.items()) % other.p for top in basis]
 
-    ansatz = ansatz_by_point(d, degrees).independent(sampler)
-    basis = sorted(ansatz.solve(sampler, cofactor), key=len)
     for top, gradient in zip(basis, sampler.gradients(quotients, findings.start)):
         if not findings.is_known(gradient):
-            G = ansatz.part(top).exact_solution(sampler, cofactor, findings.steps)
+            G = ansatz.part(top).exact_solution(sampler, cofactor, findings.step_budget)
             findings.offer_integral([(G, 1), *((F, -1) for F in factors)])

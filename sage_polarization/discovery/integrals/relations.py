@@ -199,7 +199,7 @@ def _exact(findings: Findings, ratio: _Ratio) -> Quotient:
     """Return the ratio in the flat ring of x_0..x_n."""
 
     def pair(sampler: Sampler, start: Coordinates) -> list[int]:
-        findings.steps.spend(len(ratio.circuit.monomials) * ratio.circuit.period)
+        findings.step_budget.spend(len(ratio.circuit.monomials) * ratio.circuit.period)
         entries = ratio.circuit.entries(sampler, start)
         return [entries[j] for j in ratio.places]
 
@@ -272,7 +272,7 @@ def _member(findings: Findings, circuit: _Circuit, without: int) -> FlatPolynomi
     """Return the polynomial of the pencil that lacks the monomial at the place ``without``."""
 
     def coefficients(sampler: Sampler) -> list[int]:
-        findings.steps.spend(2 * len(circuit.monomials))
+        findings.step_budget.spend(2 * len(circuit.monomials))
         u, v = (circuit.entries(sampler, sampler.point()) for _ in range(2))
         return [(a * v[without] - b * u[without]) % sampler.p for a, b in zip(u, v)]
 

@@ -153,7 +153,7 @@ class SemiInvariants:
     def exact(self, P: SemiInvariant) -> FlatPolynomial:
         if P.exact is None:
             cofactor = partial(self.cofactor, P.exponents)
-            P.exact = P.support.exact_solution(self._sampler, cofactor, self.findings.steps)
+            P.exact = P.support.exact_solution(self._sampler, cofactor, self.findings.step_budget)
         return P.exact
 
     def prove(self, product: Product) -> bool:
