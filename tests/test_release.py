@@ -85,3 +85,9 @@ def test_a_saved_exploration_holds_its_results(monkeypatch):
         for method in "integrals", "densities", "conserved_quantities":
             before, after = getattr(found, method)(), getattr(loaded, method)()
             assert [(F, F.parent()) for F in before] == [(F, F.parent()) for F in after]
+
+
+def test_the_errors_are_still_found_in_their_former_module():
+    import sage_polarization.errors
+
+    assert sage_polarization.errors.InputError is sage_polarization.InputError

@@ -32,7 +32,6 @@ _HOMES = {
     "restore_exploration": "discovery.exploration",
     "Orbit": "maps.orbit",
     "Trajectory": "api.trajectory",
-    "IncompleteSearchWarning": "discovery.integrals.search",
 }
 _FORMER_NAMES = {"restore_scheme": "Scheme", "restore_compact_map": "CompactMap"}
 # Files of formats 1 and 2 look for these names, and for public ones, in the following modules.
@@ -79,3 +78,5 @@ def register_former_modules() -> None:
     for name in _FORMER_MODULES:
         module = sys.modules[f"{_PACKAGE}.{name}"] = ModuleType(f"{_PACKAGE}.{name}")
         vars(module)["__getattr__"] = _find
+        if "." not in name:
+            setattr(sys.modules[_PACKAGE], name, module)

@@ -35,7 +35,8 @@ _BUILT_ON_A_BASE = (
 )
 _WITHOUT_PARI = (
     *(abc.RealField, abc.RealDoubleField, abc.RealIntervalField, abc.RealBallField),
-    *(abc.ComplexField, abc.ComplexDoubleField, abc.SymbolicRing),
+    *(abc.ComplexField, abc.ComplexDoubleField, abc.ComplexIntervalField),
+    *(abc.ComplexBallField, abc.SymbolicRing),
 )
 
 _main_thread = threading.main_thread().ident
