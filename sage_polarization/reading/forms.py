@@ -11,6 +11,7 @@ from ..ode.equation import Equation
 from ..ode.jets import negated
 from ..ode.lagrangian import sign
 from ..ode.names import HIGHEST_ORDER, check_names, check_order
+from ..selfcheck.residues import require
 from ..support.errors import InputError
 from ..support.numbers import as_list, whole_number
 from .assembly import Assembly
@@ -130,6 +131,7 @@ def _pairs(given: Arguments) -> list[tuple[str, str]]:
 def _assembly(given: Arguments, names: Sequence[str], scalars: Sequence[str]) -> Assembly:
     step = name_of(given.step_name)
     check_names(names, scalars, step)
+    require(declared_names(given.variables, "variables") in (None, list(names)), "the variables")
     return Assembly(tuple(names), tuple(scalars), step, _span(given.span))
 
 

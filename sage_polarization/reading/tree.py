@@ -118,9 +118,11 @@ def sum_of_terms(
     return Node("sum", None, tuple(summands)) if summands else number(0)
 
 
-def _names_in(polynomial: Any) -> set[str]:
-    names = {str(variable) for variable in polynomial.variables()}
+def _names_in(polynomial: Any) -> list[str]:
+    """Return them in the order of their rings, which may become the order of the variables."""
+    used = {str(variable) for variable in polynomial.variables()}
+    names = [name for name in polynomial.parent().variable_names() if name in used]
     if isinstance(polynomial.base_ring(), FractionField_generic):
-        for c in set(polynomial.coefficients()):
-            names |= _names_in(c.numerator()) | _names_in(c.denominator())
+        for c in dict.fromkeys(polynomial.coefficients()):
+            names += _names_in(c.numerator()) + _names_in(c.denominator())
     return names

@@ -330,3 +330,10 @@ def test_no_structure_is_said_so(text, reason):
     for method in (S.potential, S.structure_matrix, S.conserved_quantity, S.energy):
         with pytest.raises(NotApplicableError, match=reason):
             method()
+
+
+@pytest.mark.parametrize("names", ["a b c d", "d c b a"])
+def test_a_lagrangian_takes_the_order_of_its_variables_from_its_ring(names):
+    ring = QQ[tuple(names.split() + [f"{x}_t" for x in names.split()])]
+    S = discretize(lagrangian=sum(x**2 for x in ring.gens()))
+    assert list(map(str, S.variables())) == names.split()

@@ -359,3 +359,9 @@ def test_a_slip_in_a_hypothesis_proves_no_density(monkeypatch):
         monkeypatch.setattr(f"sage_polarization.proofs.{module}.is_even", lambda ode: True)
     verdict = discretize("x'' = -x' - x^3").verify()["volume"]
     assert verdict.status == "undecided" and "the density" in verdict.method
+
+
+def test_declared_variables_keep_their_order(monkeypatch):
+    monkeypatch.setattr(forms, "_variables_of", lambda equations, declared: declared[::-1])
+    with pytest.raises(SelfCheckError, match="the variables"):
+        discretize("x' = y; y' = -x^2", variables="x y")
