@@ -1,7 +1,9 @@
 import pytest
 from hypothesis import HealthCheck, settings
 
+from sage_polarization.algebra.modular.reconstruction import reconstruct
 from sage_polarization.cli import main
+from sage_polarization.discovery.integrals import ansatz
 
 settings.register_profile(
     "seeded",
@@ -26,3 +28,14 @@ def shell(capsys):
         return status, *capsys.readouterr()
 
     return run
+
+
+@pytest.fixture
+def wrong_reconstruction(monkeypatch):
+    """Double the first polynomial of every reconstruction, so that the searches guess wrong."""
+
+    def wrong(*arguments):
+        first, *others = reconstruct(*arguments)
+        return [{monomial: 2 * c for monomial, c in first.items()}, *others]
+
+    monkeypatch.setattr(ansatz, "reconstruct", wrong)

@@ -21,7 +21,6 @@ from sage_polarization.discovery import (
     hirota_kimura_dimension,
     hirota_kimura_null_space,
 )
-from sage_polarization.discovery.integrals import ansatz
 
 EULER = discretize("x' = 2yz; y' = -3zx; z' = 5xy")
 LOTKA_VOLTERRA = discretize("x' = x(2-y); y' = y(x-3)")
@@ -217,12 +216,7 @@ def test_reconstruction_returns_the_polynomials(a, b, c):
         lambda: hirota_kimura_null_space(EULER, ["x^2", "y^2", 1]),
     ],
 )
-def test_a_wrong_reconstruction_is_never_returned(search, monkeypatch):
-    def wrong(*arguments):
-        first, *others = reconstruct(*arguments)
-        return [{monomial: 2 * c for monomial, c in first.items()}, *others]
-
-    monkeypatch.setattr(ansatz, "reconstruct", wrong)
+def test_a_wrong_reconstruction_is_never_returned(search, wrong_reconstruction):
     with pytest.raises(ArithmeticError, match="failed its exact proof"):
         search()
 

@@ -18,7 +18,6 @@ from sage_polarization import (
     memory_limit,
     systems,
 )
-from sage_polarization.algebra.modular.reconstruction import reconstruct
 from sage_polarization.api.scheme import discretization_of
 from sage_polarization.discovery import (
     IncompleteSearchWarning,
@@ -31,7 +30,7 @@ from sage_polarization.discovery import (
     hirota_kimura_null_space,
     survey,
 )
-from sage_polarization.discovery.integrals import ansatz, hirota_kimura
+from sage_polarization.discovery.integrals import hirota_kimura
 from sage_polarization.discovery.integrals.findings import Findings, Limits
 from sage_polarization.discovery.integrals.numerators import add_numerators
 from sage_polarization.discovery.integrals.relations import add_pencils
@@ -301,11 +300,6 @@ def test_the_check_sets_a_false_verdict_aside(proofs_succeed, monkeypatch):
         lambda: hirota_kimura_null_space(EULER, ["x^2", "y^2", 1]),
     ],
 )
-def test_the_check_withholds_a_false_result(search, proofs_succeed, monkeypatch):
-    def wrong(*arguments):
-        first, *others = reconstruct(*arguments)
-        return [{monomial: 2 * c for monomial, c in first.items()}, *others]
-
-    monkeypatch.setattr(ansatz, "reconstruct", wrong)
+def test_the_check_withholds_a_false_result(search, proofs_succeed, wrong_reconstruction):
     with pytest.raises(SelfCheckError, match="independent check disagrees"):
         search()
