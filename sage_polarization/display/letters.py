@@ -15,6 +15,8 @@ from collections.abc import Iterable, Mapping
 from functools import lru_cache
 from typing import NamedTuple
 
+from ..algebra.sparse import lists_by_key
+
 GREEK = (
     *("alpha", "beta", "gamma", "delta", "epsilon", "zeta", "eta", "theta", "iota", "kappa"),
     *("lambda", "mu", "nu", "xi", "pi", "rho", "sigma", "tau", "upsilon", "phi", "chi", "psi"),
@@ -58,9 +60,7 @@ def distinct(names: Iterable[str]) -> dict[str, Math]:
     """Spell names so that no two look alike: beside k_1, the name k1 is typeset upright."""
     spellings = {name: symbol(name) for name in names}
     for respell in (_at_underscores, _literally):
-        alike: dict[str, list[str]] = {}
-        for name, spelling in spellings.items():
-            alike.setdefault(spelling.latex, []).append(name)
+        alike = lists_by_key((spelling.latex, name) for name, spelling in spellings.items())
         for group in alike.values():
             spellings |= {name: respell(name) for name in group if len(group) > 1}
     return spellings

@@ -258,8 +258,9 @@ def _limit_remainders(scheme: Discretization, F: Polynomial, limit: Terms) -> li
     target = FlatRing(names, flat.scalars, anonymous=True)
     x, (epsilon, *parameters) = points_of(target.ring, d, order + 1), map(target.gen, flat.scalars)
 
-    by_power = parts_by(terms(top), lambda monomial: dict(monomial).get(step, 0))
-    value, used = target.ring.zero(), {v for monomial in terms(top) for v, _ in monomial}
+    top_terms = terms(top)
+    by_power = parts_by(top_terms, lambda monomial: dict(monomial).get(step, 0))
+    value, used = target.ring.zero(), {v for monomial in top_terms for v, _ in monomial}
     for power, part in by_power.items():
         # Higher terms of the series could only reach positive powers of epsilon.
         orders, images = range(max(pole - power, 0) + 1), [target.ring.zero()] * step
