@@ -23,7 +23,14 @@ from .equations import check_span, unknowns_of
 from .evaluation import is_rational
 from .expressions import Reader, parameters_in
 from .floating import source_kind, wants_exact_floats
-from .names import declared_names, infer_variables, name_of, natural_order, own_variables
+from .names import (
+    declared_names,
+    declared_times,
+    infer_variables,
+    name_of,
+    natural_order,
+    own_variables,
+)
 from .objects import is_sympy, scalar_items
 from .quadratic.constants import Constants
 from .quadratic.system import quadratic_form
@@ -69,6 +76,7 @@ def _without_collecting() -> Iterator[None]:
 def read_ode(given: Arguments) -> Equation:
     _require_one_source(given)
     exact = wants_exact_floats(given.floats)
+    listed = given.coordinates if given.variables is None else given.variables
     if given.hamiltonian is not None:
         given = _as_a_potential(given)
     m = None if given.order is None else check_order(whole_number(given.order, "the order", 1))
@@ -90,6 +98,12 @@ def read_ode(given: Arguments) -> Equation:
             f"the equations have order {order}, but order={m} was given; leave it out, or ask "
             "for a wider scheme with span="
         )
+    for time, x in declared_times(listed).items():
+        if time in ode.parameters and time not in parameters:
+            raise InputError(
+                f"{x}({time}) makes {time} the time, but no derivative names it; write an equation "
+                f"with derivatives such as {x}'({time}), or {declaring(time)}"
+            )
     if given.quadratic:
         ode = with_options(quadratic_form(ode), ode.step_name, given.span)
     reader.warn()

@@ -18,10 +18,12 @@ from .evaluation import primed
 from .objects import is_sympy
 from .parser import parse_equations, plain_name
 
+_ARGUMENT = re.compile(r"\((\w+)\)$|\[(t)\]$")
+
 
 def name_of(symbol: Given) -> str:
     """Return the name of a string, a symbol, a generator or an unknown function such as x(t)."""
-    name = plain_name(re.sub(r"\(\w+\)$|\[t\]$", "", str(symbol).strip()))
+    name = plain_name(_ARGUMENT.sub("", str(symbol).strip()))
     check_name(name)
     return name
 
@@ -57,11 +59,22 @@ def declared_names(given: Given, option: str) -> list[str] | None:
         if isinstance(given, dict):
             raise TypeError("parameters= takes names; give them values with specialize()")
         given = sorted(given, key=str)
-    items = given.replace(",", " ").split() if isinstance(given, str) else as_list(given)
-    names = [name_of(item) for item in ([given] if items is None else items)]
+    names = list(map(name_of, _items(given)))
     if len(set(names)) < len(names):
         raise InputError(f"{option}= names {max(names, key=names.count)} twice")
     return names
+
+
+def declared_times(given: Given) -> dict[str, str]:
+    """Return {"z": "w"} for the variable w(z)."""
+    typed = [] if given is None else [str(item).strip() for item in _items(given)]
+    matches = filter(None, map(_ARGUMENT.search, reversed(typed)))
+    return {plain_name(match[1] or match[2]): name_of(match.string) for match in matches}
+
+
+def _items(given: Given) -> list[Given]:
+    items = given.replace(",", " ").split() if isinstance(given, str) else as_list(given)
+    return [given] if items is None else items
 
 
 def natural_order(names: Iterable[str]) -> list[str]:

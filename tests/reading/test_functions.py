@@ -153,3 +153,17 @@ def test_a_term_without_effect_is_doubted_beside_functions_too():
 )
 def test_named_parts_and_idle_variables(text, meant):
     assert discretize(text) == discretize(meant)
+
+
+@pytest.mark.parametrize(
+    "given",
+    [
+        {"f": "w'' = 6*w^2 + z", "variables": "w(z)"},
+        {"lagrangian": "w'^2/2 + z*w", "variables": ["w(z)"]},
+        {"hamiltonian": "p^2/2 + z*w", "coordinates": "w(z)", "momenta": "p"},
+    ],
+)
+def test_the_argument_of_a_listed_variable_is_no_constant_unless_declared(given):
+    with pytest.raises(InputError, match=r"w\(z\) makes z the time"):
+        discretize(**given)
+    assert list(map(str, discretize(**given, parameters="z").parameters())) == ["z"]
