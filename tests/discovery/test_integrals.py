@@ -8,12 +8,13 @@ from dataclasses import replace
 import kinds
 import naive
 import pytest
-from sage.all import QQ, prod
+from sage.all import QQ, matrix, prod
 
 from sage_polarization import (
     InputError,
     SelfCheckError,
     TooLargeError,
+    birational_map,
     discretize,
     memory_limit,
     systems,
@@ -303,3 +304,19 @@ def test_the_check_sets_a_false_verdict_aside(proofs_succeed, monkeypatch):
 def test_the_check_withholds_a_false_result(search, proofs_succeed, wrong_reconstruction):
     with pytest.raises(SelfCheckError, match="independent check disagrees"):
         search()
+
+
+def test_no_square_is_taken_where_a_product_without_a_sign_will_do():
+    """Todd's recurrence reverses volume, and its two classical integrals have the degree 4."""
+    M = birational_map("x_{n+3}*x_n = 2 + x_{n+1} + x_{n+2}")
+    integrals = find_integrals(M, 4)
+    x, y, z = integrals[0].parent().gens()
+    classical = [
+        (1 + x) * (1 + y) * (1 + z) * (2 + x + y + z),
+        (1 + x + y) * (1 + y + z) * (2 + x + y + z + x * z),
+    ]
+    found = [(F * x * y * z).numerator() for F in integrals]
+    assert [F.denominator() for F in integrals] == [x * y * z] * 2
+    span = [x * y * z, *classical, *found]
+    points = [(k, k**2 + 1, k**3 + 2) for k in range(1, 30)]
+    assert matrix(QQ, [[F(*point) for point in points] for F in span]).rank() == 3

@@ -42,7 +42,7 @@ def add_products(search: SemiInvariants) -> None:
 
 
 def _without_cofactor(search: SemiInvariants) -> list[Product]:
-    """Return products that are integrals, independent of each other and of those known."""
+    """Return products that are integrals and independent of those known, the best first."""
     findings, usable = search.findings, search.usable()
     sampler, n = findings.sampler, findings.sampler.coordinates
 
@@ -50,19 +50,21 @@ def _without_cofactor(search: SemiInvariants) -> list[Product]:
         orbit = other.orbit(1, start)
         return [P.value(other, orbit) for P in usable]
 
-    # Choose the P with independent rows (gradient of log P, exponents of its cofactor). Their
-    # products with the cofactor 1 are then independent, and the other P would add none.
-    span, chosen = Span(sampler.p, findings.gradients), []
     gradients = sampler.gradients(values, findings.start) if usable else []
-    for P, value, gradient in zip(usable, values(sampler, findings.start), gradients):
-        exponents: ModularVector = {n + k: e * value for k, e in enumerate(P.exponents[SIGN + 1 :])}
-        if span.add(gradient | exponents):
-            chosen.append(P)
-    rows = _simplest_first(_cancelling([P.exponents for P in chosen]).LLL().rows())
+    samples = list(zip(usable, values(sampler, findings.start), gradients))
     products: list[Product] = []
-    for row in rows:
-        power = 1 + sum(e * P.exponents[SIGN] for P, e in zip(chosen, row)) % 2
-        products.append([(P, int(power * e)) for P, e in zip(chosen, row) if e])
+    # A product that changes its sign must be squared, so those in which signs cancel come first.
+    for first in (SIGN, SIGN + 1) if any(P.exponents[SIGN] for P in usable) else (SIGN + 1,):
+        # Choose the P with independent rows (gradient of log P, exponents of its cofactor). Their
+        # products with the cofactor 1 are then independent, and the other P would add none.
+        span, chosen = Span(sampler.p, findings.gradients), []
+        for P, value, gradient in samples:
+            exponents: ModularVector = {n + k: e * value for k, e in enumerate(P.exponents[first:])}
+            if span.add(gradient | exponents):
+                chosen.append(P)
+        for row in _simplest_first(_cancelling([P.exponents for P in chosen], first).LLL().rows()):
+            power = 1 + sum(e * P.exponents[SIGN] for P, e in zip(chosen, row)) % 2
+            products.append([(P, int(power * e)) for P, e in zip(chosen, row) if e])
     return products
 
 
@@ -138,9 +140,9 @@ def _with_cofactor(found: Sequence[SemiInvariant], jacobian: Exponents) -> list[
     return []
 
 
-def _cancelling(vectors: Sequence[Exponents]) -> Matrix:
-    """Return, in echelon form, a basis of the integer combinations that leave only a sign."""
-    rows = [list(vector[SIGN + 1 :]) for vector in vectors]
+def _cancelling(vectors: Sequence[Exponents], first: int = SIGN + 1) -> Matrix:
+    """Return, in echelon form, the integer combinations that are 0 from the place ``first`` on."""
+    rows = [list(vector[first:]) for vector in vectors]
     return copy(matrix(ZZ, len(rows), len(rows[0]) if rows else 0, rows).left_kernel().matrix())
 
 
