@@ -140,12 +140,13 @@ def scheme_of_the_map(S: Scheme, equations: Data, step_size: Data) -> None:
 def birationality(S: Scheme) -> None:
     """Then x[n] is a rational function of the other points, and by the reversal so is x[0]."""
     B, random = S.matrix(S.n), Random("a point")
-    check(not any(b.diff(x) for row in B for b in row for x in S.x[S.n]), "R is affine in x[n]")
+    affine = not any(b.diff(x) for row in B for b in row for x in S.x[S.n])
+    check(affine, "the scheme is affine in the new point")
     reversal = [S.moved(R, [*range(S.n, -1, -1), S.n + 1], -1) * (-1) ** S.pole for R in S.R]
-    check(reversal == S.R, "reversing the points and negating the step size keeps R")
+    check(reversal == S.R, "reversing the points and negating the step size keeps the scheme")
     point = {symbol: random.getrandbits(30) for symbol in (*S.ring.symbols, *S.scalars)}
     values = Matrix([[b.as_expr().xreplace(point) for b in row] for row in B])
-    check(values.rank() == S.d, "B = dR/dx[n] is invertible at an exact point")
+    check(values.rank() == S.d, "the matrix of the new point is invertible at an exact point")
     PROVED.append("The scheme defines a birational map.")
 
 
@@ -153,7 +154,7 @@ def conservation(S: Scheme, H: Data, multipliers: Data) -> None:
     """Then H keeps its value along every solution."""
     H = S.read(H, S.pole)
     combination = dot(S, multipliers, S.R + [S.shifted(R) for R in S.R])
-    check(S.shifted(H) - H == combination, "the change of H is a combination of the residuals")
+    check(S.shifted(H) - H == combination, "the change of H is a combination of the equations")
     PROVED.append("H is conserved.")
 
 
@@ -168,21 +169,23 @@ def volume(S: Scheme, multipliers: Data) -> None:
         M = DomainMatrix(N, (S.d, S.d), domain)
         same = M * first == (M * last).transpose() and bool(M.charpoly()[-1])
     same = same or first.charpoly()[-1] in (det := last.charpoly()[-1], -det)
-    check(same, "det C = +-det B one step on")
-    PROVED.append("1/|det B| is an invariant density, for the matrix B = dR/dx[n] of a step.")
+    check(same, "the oldest point's matrix has +-the determinant of the next new point's")
+    PROVED.append("1/|det B| is an invariant density, for the matrix B of the new point in SCHEME.")
 
 
 def limit(S: Scheme) -> None:
-    check([S.series(R) for R in S.R] == [P * S.h**S.pole for P in S.P], "R tends to the ODE")
+    tends = [S.series(R) for R in S.R] == [P * S.h**S.pole for P in S.P]
+    check(tends, "the Taylor series of the scheme starts with the ODE")
     PROVED.append("The scheme tends to the ODE as the step size tends to 0.")
 
 
 def energy(S: Scheme, H: Data, E: Data, in_the_limit: Data, in_the_rate: Data) -> None:
     E = S.read(E)
     expected = (S.n + 2) * E + dot(S, in_the_limit, S.P)
-    check(S.series(S.read(H, S.pole)) == expected * S.h**S.pole, "H tends to (n+2) E on the ODE")
+    tends = S.series(S.read(H, S.pole)) == expected * S.h**S.pole
+    check(tends, f"H tends to {S.n + 2} times the energy on the ODE")
     rate = sum(E.diff(x) * y for low, high in zip(S.jet, S.jet[1:]) for x, y in zip(low, high))
-    check(rate == dot(S, in_the_rate, S.P), "dE/dt = 0 on the ODE")
+    check(rate == dot(S, in_the_rate, S.P), "the energy has the derivative 0 on the ODE")
     PROVED.append(f"On the ODE, ENERGY is conserved and H tends to {S.n + 2} times it.")
 
 
@@ -247,7 +250,8 @@ class Map:
         self.charts: dict[str, list[tuple[dict[int, Poly], Data]]] = {}
         new = slice(n * self.d, (n + 1) * self.d)
         affine = len(R) == self.d and all(sum(e[new]) <= 1 for F in self.R for e in F)
-        check(affine and all(map(self.is_in_one_step, self.R)), "R is affine in x[n]")
+        affine &= all(map(self.is_in_one_step, self.R))
+        check(affine, "the equations are affine in the new point")
         self.p, random = 2**61 - 1, Random("a solution")
         self.sample = [random.randrange(self.p) for _ in names]
         for j in range(points - n):
@@ -341,7 +345,7 @@ def chart(M: Map, name: str, substitutions: Data) -> None:
         R = [substituted(F, numerators, D)[0] for F in R]
         steps.append((numerators, bottom))
     holds &= len(set(solved)) == len(solved) == M.d and max(solved) < (M.n + 1) * M.d
-    check(holds and not any(R), f"the chart '{name}' solves R = 0")
+    check(holds and not any(R), f"the substitution '{name}' solves the equations")
     M.charts[name] = steps
 
 
@@ -370,7 +374,8 @@ def jacobian(M: Map, C: Data, B: Data) -> Data:
     """Return the Jacobian determinant of the map, (-1)^(n d) det dR/dx[0] / det dR/dx[n]."""
     C, B = M.product(C), M.product(B)
     expected = [(determinant(M.matrix(j)), 1) for j in (0, M.n)]
-    check([M.expanded(C), M.expanded(B)] == expected, "the two determinants have these factors")
+    holds = [M.expanded(C), M.expanded(B)] == expected
+    check(holds, "the Jacobian determinant of the map has the given factors")
     return [(M.ring(-1), M.n * M.d), *C, *((F, -e) for F, e in B)]
 
 

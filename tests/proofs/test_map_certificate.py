@@ -71,7 +71,7 @@ def test_periods_and_signs_are_part_of_the_claim(capsys):
     assert not passes(script.replace('["F_0"], 2,', '["F_0"], 1,'))
     script = script_for(lyness(), ("1/(x_0*x_1)", True))
     assert passes(script) and not passes(script.replace("J, 1,", "J, -1,"))
-    assert "Proved" not in capsys.readouterr().out.rpartition("determinants")[2]
+    assert "Proved" not in capsys.readouterr().out.rpartition("Jacobian determinant")[2]
 
 
 @pytest.mark.parametrize(
