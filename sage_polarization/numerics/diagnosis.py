@@ -17,8 +17,13 @@ from .stepping import Job, Outcome, take_steps
 
 _SHORT = 50_000  # steps times terms: a second run of this length is not noticed
 _SHORT_TO_RESET = 10_000  # steps
+_BESIDE_A_POLE = 10  # steps: a drift that begins this close to a pole is caused by it
 # Distances from the solution, relative to each variable's largest value.
 _RIGHT, _SPOILT, _WRONG = 0.0125, 0.02, 0.08
+_BEST_AT_POLES = (
+    "Poles are crossed best by systems of order 1 that are quadratic without new variables, such "
+    "as the Hamiltonian form of Painleve II"
+)
 
 
 def rough_start(ode: Equation, names: list[str]) -> str:
@@ -43,7 +48,9 @@ def diagnosed(job: Job, outcome: Outcome) -> tuple[Outcome, str | None]:
         # The filter takes a pole for modes, also where it was crossed correctly.
         modes = {i: step for i, step in modes.items() if all(i != j for _, j in outcome.poles)}
     if drift := outcome.drift or _harmful_drift(job, outcome):
-        return outcome, _drifted(ode, outcome.record.time_after(drift.step), drift.variable)
+        at_a_pole = any(abs(step - drift.step) <= _BESIDE_A_POLE for step, _ in outcome.poles)
+        time = outcome.record.time_after(drift.step)
+        return outcome, _drifted(ode, time, drift.variable, at_a_pole)
     if root and (modes or _beside(in_first_order(job), outcome, _SPOILT, numpy.inf)):
         return outcome, _root_outside(ode, outcome.record.time_after(root[0]), root[1])
     if modes:
@@ -86,13 +93,15 @@ def _distance(points: Array, solution: Array) -> float:
     return float((abs(a - b).max(0) / (abs(b).max(0) + 1e-9 * abs(b).max() + 1e-300)).max())
 
 
-def _drifted(ode: Equation, time: str, variable: int) -> str:
+def _drifted(ode: Equation, time: str, variable: int, at_a_pole: bool) -> str:
+    pole = f"The solution has a pole or a very steep rise there. {_BEST_AT_POLES}. For a rise, take"
+    take = pole if at_a_pole else "Take"
     return (
         f"by {time} the new variable {ode.variables[variable]} has drifted from its definition, so "
-        "the run follows the quadratic system and may no longer follow the equation as given. Take "
-        "a shorter step, or give reset=True (--reset in the shell), which restores the definitions "
-        "after each step. A reset run is not an orbit of the birational map: it is not symmetric "
-        "in time, and does not keep the map's integrals."
+        "the run follows the quadratic system and may no longer follow the equation as given. "
+        f"{take} a shorter step, or give reset=True (--reset in the shell), which "
+        "restores the definitions after each step. A reset run is not an orbit of the birational "
+        "map: it is not symmetric in time, and does not keep the map's integrals."
     )
 
 
@@ -114,8 +123,7 @@ def _uncrossed(job: Job, time: str) -> str:
     return (
         f"the solution has a pole or a very steep rise near {time}, and the scheme does not get "
         "past it: from there on a run with half the step disagrees. A shorter step helps with a "
-        "rise. Poles are crossed best by quadratic equations of order 1, and other singularities "
-        "not at all."
+        f"rise. {_BEST_AT_POLES}, and other singularities not at all."
     )
 
 

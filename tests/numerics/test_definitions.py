@@ -1,5 +1,7 @@
 """Runs of equations that were rewritten, beside SciPy and known solutions."""
 
+from itertools import pairwise
+
 import numpy
 import pytest
 from sage.all import RealField, dumps, loads
@@ -133,3 +135,19 @@ def test_a_drift_that_ends_in_an_escape_is_not_blamed_on_a_pole():
 def test_the_start_of_the_time_goes_under_its_own_name():
     with pytest.raises(InputError, match="the time is called z"):
         discretize("w''(z) = 6w^2 + z").integrate({"w": 0, "w'": 0, "t": 1}, 0.01, 10)
+
+
+def test_a_drift_at_a_pole_names_the_pole_and_a_form_that_crosses_it():
+    w, slope = (1.5 * c for c in airy(6.0)[:2])
+    with pytest.warns(UserWarning, match="drifted.*has a pole.*Hamiltonian form of Painleve II"):
+        discretize("w'' = 2*w^3 + t*w").integrate({"w": w, "w'": slope, "t": 6}, -0.002, 4100)
+    S = discretize("q' = p - q^2 - t/2; p' = 2*q*p + 1/2")
+    run = S.integrate({"q": w, "p": slope + w**2 + 3, "t": 6}, -0.002, 4100)
+    u, corners = numpy.array([w, slope], complex), [6, -1, -1.7 + 0.5j, -2.2]
+    for a, b in pairwise(corners):  # round the pole, through the complex plane
+
+        def f(s, u, a=a, b=b):
+            return (b - a) * numpy.array([u[1], 2 * u[0] ** 3 + (a + s * (b - a)) * u[0]])
+
+        u = solution(f, u, numpy.array([0, 1]))[-1]
+    assert run.coordinate("q")[-1] == pytest.approx(u[0].real, abs=1e-3)
