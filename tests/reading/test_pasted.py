@@ -312,7 +312,16 @@ def test_the_time_has_any_name(text, intended):
     assert ours == by_hand
 
 
-@pytest.mark.parametrize("text, time", [("y'' = 6y^2 + x", "x"), ("u'' + 2/r*u' = u", "r")])
+@pytest.mark.parametrize(
+    "text, time",
+    [
+        ("y'' = 6y^2 + x", "x"),
+        ("u'' + 2/r*u' = u", "r"),
+        ("u'' + (2/r)*u' = u", "r"),
+        (r"u'' + \frac{u'}{r} = u", "r"),
+        (r"u'' + \frac{2}{\xi} u' + u^5 = 0", "xi"),
+    ],
+)
 def test_the_proposed_way_to_name_the_time_works(text, time):
     assert f"write each derivative as in {text[0]}'({time})" in objection(text)
     S = discretize(re.sub("'+", rf"\g<0>({time})", text))

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator
 
-from ....algebra.tree import Place
+from ....algebra.tree import Node, Place
 from ...evaluation import primed
 from ...rates import ZERO, without_rates
 from ..tokens import Token
@@ -96,11 +96,11 @@ def independent_variable(passage: Passage) -> Iterator[Doubt]:
     if stems <= {"w", "u", "y", "f"}:
         suspects.add("z")
     if passage.highest_order == 2 and "x" not in stems:
-        for product, _, right in passage.neighbours():  # the radius of u'' + 2/r u'
-            token = passage.tokens[right.start]
-            radius = right.joint == "/" and token.spelling.strip("\\ ") in ("r", "xi")
-            if radius and any(factor.node.kind == "derivative" for factor in product[:9]):
-                suspects.add(token.value)
+        for product in passage.products:  # the radius of u'' + 2/r u'
+            factors = [pair for f in product for pair in _factors(f.node, f.joint == "/")]
+            if any(node.kind == "derivative" for node, _ in factors):
+                divisors = {node.value for node, below in factors if below and node.kind == "name"}
+                suspects |= divisors & {"r", "xi"}
     named = (k for k, _ in passage.undeclared if passage.tokens[k + 1].kind == "=")
     suspects -= {passage.tokens[k].value for k in named if passage.starts_equation(k)}
     for name in sorted(suspects & passage.parameters.keys()):
@@ -109,6 +109,14 @@ def independent_variable(passage: Passage) -> Iterator[Doubt]:
         if name in passage.in_functions:
             yield refusal(token, f"{name} could be a constant; {remedy}, or {declaring(name)}")
         yield read_as(token, "a constant parameter", remedy)
+
+
+def _factors(node: Node, below: bool) -> list[tuple[Node, bool]]:
+    """Return the factors of nested products and fractions, each with whether it divides."""
+    if node.kind not in ("product", "negative", "reciprocal"):
+        return [(node, below)]
+    below ^= node.kind == "reciprocal"
+    return [pair for part in node.parts for pair in _factors(part, below)]
 
 
 def _by_subscript(name: str) -> tuple[str, str, int]:
