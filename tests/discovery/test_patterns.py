@@ -173,3 +173,17 @@ def test_refusals():
         singularity_patterns(systems.volterra_chain(13))
     with pytest.raises(InputError, match="number of steps"):
         singularity_patterns(systems.lyness(), 0)
+
+
+def test_hypersurfaces_keep_their_symbols_beside_those_found_in_numbers():
+    """In q-Painleve VI of Jimbo and Sakai, f = a is followed by f = b and g = infinity."""
+    M = birational_map(
+        "f(n+1)*f(n) = a*b*(g(n+1) - u*q^n)*(g(n+1) - q*r*s*c*d*q^n/(a*b*u))"
+        "/((g(n+1) - c)*(g(n+1) - d));"
+        "g(n+1)*g(n) = c*d*(f(n) - r*q^n)*(f(n) - s*q^n)/((f(n) - a)*(f(n) - b))"
+    )
+    patterns = singularity_patterns(M)
+    assert all(p.is_confined() for p in patterns)
+    assert "{(a, *), (b, ∞)} from -a + f_0 = 0" in str(patterns)
+    with pytest.raises(TooLargeError, match="specialize"):
+        [p.hypersurface() for p in patterns]

@@ -8,7 +8,7 @@ sum_l e_l m_l - (N+1) c. Here e_l is the exponent of K_l in the map's Jacobian. 
 *confined* once that sum is 0 again.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from itertools import islice
 from typing import NamedTuple
 
@@ -20,7 +20,14 @@ from ...algebra.types import Element, Point, Scalar
 from ...support.errors import InputError, TooLargeError
 from ...support.limits import Budget, OverBudget
 from ..sampling import Sampler
-from .hypersurfaces import AffineLine, Entangled, Evaluator, Hypersurface, hypersurfaces
+from .hypersurfaces import (
+    AffineLine,
+    Entangled,
+    Evaluator,
+    Hypersurface,
+    hypersurfaces,
+    with_symbols,
+)
 from .series import OutOfPrecision, Series, SeriesRing, solution
 
 STEPS = 100
@@ -101,12 +108,17 @@ class Singularities:
     """
     The ``contracted`` hypersurfaces of a map of this ``degree``, with the ``traces`` of arcs.
 
-    If it works ``in_numbers``, the hypersurfaces are those at the sampler's fixed values only.
+    With ``numbers`` for the scalars, the ``sampler`` is the ``given`` one at these values.
     """
 
-    def __init__(self, sampler: Sampler, steps: int, work: int, in_numbers: bool = False) -> None:
-        self.sampler, self.steps, self._work, self.in_numbers = sampler, steps, work, in_numbers
-        self.degree, self.hypersurfaces = hypersurfaces(sampler, in_numbers)
+    def __init__(
+        self, given: Sampler, steps: int, work: int, numbers: Mapping[str, Scalar] | None
+    ) -> None:
+        self.given, self.steps, self._work = given, steps, work
+        self.sampler = given.with_fixed({**numbers, **given.fixed}) if numbers else given
+        self.degree, self.hypersurfaces = hypersurfaces(self.sampler, numbers is not None)
+        if numbers:
+            self.hypersurfaces = with_symbols(self.hypersurfaces, self.sampler, given)
         self.contracted = [K for K in self.hypersurfaces if K.in_jacobian]
         self.traces = list(map(self._trace, self.contracted))
 
@@ -176,19 +188,18 @@ class Singularities:
 
 def singularities(sampler: Sampler, steps: int) -> list[Singularities]:
     """Return one; or two, if the coefficients hold (-1)^n and the patterns differ at odd n."""
-    Psi, in_numbers, work = sampler.map, False, _WORK * max(steps // STEPS, 1) ** 2
+    Psi, numbers, work = sampler.map, None, _WORK * max(steps // STEPS, 1) ** 2
     if sampler.subject.direction < 0:
         raise InputError("singularities are followed for a map itself; give that, not its inverse")
     try:
-        even = Singularities(sampler, steps, work)
+        even = Singularities(sampler, steps, work, numbers)
     except Entangled:
         names = filter(None, [Psi.step_name, *Psi.parameters])
         numbers = {name: QQ(sampler.random.randrange(_LARGEST_NUMBER)) for name in names}
-        sampler, in_numbers = sampler.with_fixed({**numbers, **sampler.fixed}), True
-        even = Singularities(sampler, steps, work, in_numbers)
+        even = Singularities(sampler, steps, work, numbers)
     if not (Psi.index and Psi.index.sign):
         return [even]
-    odd = Singularities(sampler.with_fixed({Psi.index.sign: QQ(-1)}), steps, work, in_numbers)
+    odd = Singularities(sampler.with_fixed({Psi.index.sign: QQ(-1)}), steps, work, numbers)
     if (odd.degree, odd.hypersurfaces) != (even.degree, even.hypersurfaces):
         raise TooLargeError("it contracts other hypersurfaces at odd steps than at even ones")
     return [even] if all(a[:2] == b[:2] for a, b in zip(even.traces, odd.traces)) else [even, odd]

@@ -40,7 +40,8 @@ class Hypersurface(NamedTuple):
     K = 0, where K^``multiplicity`` is the product of the ``powers``, which may hold x_n.
 
     An explicit one is a single irreducible factor. With no powers it is the hyperplane at
-    infinity. The last two fields are the exponents of K.
+    infinity. ``in_jacobian`` and ``in_denominator`` are the exponents of K. One that is
+    ``in_numbers`` is known only at the random values that the scalars were given.
     """
 
     powers: Powers
@@ -49,6 +50,7 @@ class Hypersurface(NamedTuple):
     degree: int
     in_jacobian: int
     in_denominator: int
+    in_numbers: bool = False
 
 
 class Evaluator:
@@ -106,8 +108,12 @@ def _factors(
 ) -> list[FlatPolynomial]:
     if (size := F.number_of_terms()) > most:
         raise TooLargeError(f"a factor of its Jacobian has {size:,} terms, too many to factor")
-    found = [] if F.is_constant() else [G / G.content() * G.lc().sign() for G, _ in F.factor()]
+    found = [] if F.is_constant() else [_primitive(G) for G, _ in F.factor()]
     return _sorted(G for G in found if solutions.flat.has_variables(G))
+
+
+def _primitive(F: FlatPolynomial) -> FlatPolynomial:
+    return F / F.content() * F.lc().sign()
 
 
 def _sorted(factors: Iterable[FlatPolynomial]) -> list[FlatPolynomial]:
@@ -142,6 +148,25 @@ def _exponent(F: Element, K: Element) -> int:
     return int(F.numerator().valuation(K) - F.denominator().valuation(K))
 
 
+def _solutions(sampler: Sampler) -> Solutions:
+    moving = sampler.map.index.names if sampler.map.index else ()
+    return Solutions(sampler.map, {x: c for x, c in sampler.fixed.items() if x not in moving})
+
+
+def with_symbols(
+    found: Sequence[Hypersurface], in_numbers: Sampler, given: Sampler
+) -> list[Hypersurface]:
+    """Write hypersurfaces that were found ``in_numbers`` with symbols, where that is known."""
+    fixed, symbolic = _solutions(in_numbers).fixed, _exact_factors(_solutions(given))[0]
+    known = {_primitive(fixed(F)): F for F in symbolic}
+    return [
+        K._replace(powers=[(known[K.powers[0][0]], 1)])
+        if K.is_explicit and K.powers and K.powers[0][0] in known
+        else K._replace(in_numbers=True)
+        for K in found
+    ]
+
+
 def hypersurfaces(sampler: Sampler, in_numbers: bool) -> tuple[int, list[Hypersurface]]:
     """
     Return the degree d, and the hypersurfaces. The last is the hyperplane at infinity.
@@ -151,9 +176,7 @@ def hypersurfaces(sampler: Sampler, in_numbers: bool) -> tuple[int, list[Hypersu
     Psi, N = sampler.map, sampler.coordinates
     if N > _MOST_COORDINATES:
         raise TooLargeError(f"it has {N} coordinates, and the limit is {_MOST_COORDINATES}")
-    moving = Psi.index.names if Psi.index else ()
-    fixed = {name: c for name, c in sampler.fixed.items() if name not in moving}
-    known, implicit = _exact_factors(solutions := Solutions(Psi, fixed))
+    known, implicit = _exact_factors(solutions := _solutions(sampler))
     for G in implicit if in_numbers else ():
         known += _new_factors(solutions, G, known, _WORK_IN_NUMBERS, _TERMS_IN_NUMBERS)[:-1]
     line = AffineLine(sampler)
@@ -182,6 +205,9 @@ def hypersurfaces(sampler: Sampler, in_numbers: bool) -> tuple[int, list[Hypersu
     accounted = sum(K.degree * K.in_jacobian for K in result) == jacobian.numerator().degree()
     if not (accounted and prod((K for *_, K in found), start=line.ring.one()).is_squarefree()):
         raise Entangled
-    at_infinity = (N + 1) * (degree - 1) - jacobian.numerator().degree(), degree - L.degree()
+    in_jacobian = (N + 1) * (degree - 1) - jacobian.numerator().degree()  # at infinity
     result = [K for K in result if K.in_jacobian or K.in_denominator]
-    return degree, [*result, Hypersurface([], 1, True, 1, *map(int, at_infinity))]
+    return degree, [
+        *result,
+        Hypersurface([], 1, True, 1, int(in_jacobian), int(degree - L.degree())),
+    ]

@@ -251,7 +251,7 @@ def _facts(found: Singularities, K: Hypersurface, trace: Trace) -> _Facts:
     shown = points[: min(count := start + period if period else count, _MOST_POINTS)]
     places = [(j, i) for j, point in enumerate(shown) for i, c in enumerate(point) if not c[0]]
     root = free_letter("rsuv", [*Psi.variables, *Psi.scalars])
-    values, minimal = exact_values(found.sampler, K, places * (not found.in_numbers), root)
+    values, minimal = exact_values(found.given, K, places * (not K.in_numbers), root)
     spelt = {place: joined(spell_in(Psi, value)) for place, value in values.items()}
     spelt = {place: value for place, value in spelt.items() if len(value.text) <= _LONGEST_VALUE}
     has_root = any(not values[place].is_constant() for place in spelt)
@@ -274,7 +274,7 @@ def _facts(found: Singularities, K: Hypersurface, trace: Trace) -> _Facts:
         for x in entries
     ]
     return _Facts(
-        *_named(Psi, K, found.in_numbers),
+        *_named(Psi, K),
         trace.steps,
         trace.is_confined,
         period * is_whole,
@@ -283,12 +283,12 @@ def _facts(found: Singularities, K: Hypersurface, trace: Trace) -> _Facts:
     )
 
 
-def _named(Psi: Map, K: Hypersurface, in_numbers: bool) -> tuple[Data, int, Spelt]:
+def _named(Psi: Map, K: Hypersurface) -> tuple[Data, int, Spelt]:
     """Return the first three facts. Words have no LaTeX."""
     words = f"a hypersurface of degree {K.degree}", ""
     if not K.powers:
         return None, 1, ("the hyperplane at infinity", "")
-    if not K.is_explicit or in_numbers:
+    if not K.is_explicit or K.in_numbers:
         return "", K.degree, words
     flat = Psi.window(Psi.span)
     (F,) = flat.lift([flat.converted(K.powers[0][0])])
