@@ -144,7 +144,10 @@ class ByExpansion:
             why = "x_0 and x_n enter through I + K S and I - K S, with K skew and S symmetric"
             remainders = self._skew_times_symmetric(H, B, C)
         elif H:
-            why = "the matrix of x_0 in N R is the transpose of that of x_n, one step on"
+            why = (
+                "combined into the Euler-Lagrange equations, they hold x_0 through the transpose "
+                "of the matrix of x_n, one step on"
+            )
             NB, NC = self._times(H.N, B), self._times(H.N, C)
             remainders = [c - NB[j][i] for i, row in enumerate(NC) for j, c in enumerate(row)]
         else:

@@ -106,7 +106,8 @@ def _from_symbolic(F: Element, flat: FlatRing) -> Element:
     except (TypeError, ValueError):
         raise InputError(
             "only rational functions with exact coefficients are exported; truncate() a series, "
-            "and put rationals for floats"
+            "and put rationals for floats. For a formula with functions, use Sage's own latex(F) "
+            "or F._sympy_()"
         ) from None
     top, bottom = value.numerator(), value.denominator()
     return (flat.fraction if flat.has_variables(bottom) else flat.polynomial)(top, bottom)
