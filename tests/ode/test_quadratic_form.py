@@ -244,3 +244,9 @@ def test_a_rewriting_that_nobody_asked_for_is_not_called_proved(given, monkeypat
     monkeypatch.setattr("sage_polarization.reading.forms.is_rational", lambda tree: False)
     S = discretize(**given)
     assert S.span() == 1 and not any(S.verify().values())
+
+
+def test_the_equation_of_a_lagrangian_is_printed_in_lowest_terms():
+    """The oscillator of Mathews and Lakshmanan."""
+    S = discretize(lagrangian="(x'^2 - a*x^2)/(2*(1 + b*x^2))")
+    assert "x'' = -a*x/(1 + b*x^2) + b*x*x'^2/(1 + b*x^2)\n" in str(S)

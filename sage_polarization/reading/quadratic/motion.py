@@ -79,8 +79,8 @@ class Motion:
         tree = self.tower.tree
         if any(len(row.keys() - {None}) > 1 for row in self.rows):
             return tuple(made("equation", tree(F), number(0)) for F in self.equations)
-        sides = ((tree(self.tower.of(g)), tree(self.highest[g])) for g in self._tops)
-        return tuple(made("equation", *pair) for pair in sides)
+        sides = ((self.tower.of(g), self.tower.simplified(self.highest[g])) for g in self._tops)
+        return tuple(made("equation", *map(tree, pair)) for pair in sides)
 
     def _row(self, F: Terms) -> Row:
         row: Row = {}
