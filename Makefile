@@ -9,7 +9,7 @@ tables: .venv/installed
 	@$(BIN)/sage-polarization table --orders 1-6
 
 test: .venv/installed-tools
-	$(BIN)/pytest
+	$(BIN)/pytest --numprocesses auto --maxprocesses 4
 
 lint: .venv/installed-tools
 	$(BIN)/ruff check .
