@@ -52,9 +52,8 @@ def _without_cofactor(search: SemiInvariants) -> list[Product]:
 
     gradients = sampler.gradients(values, findings.start) if usable else []
     samples = list(zip(usable, values(sampler, findings.start), gradients))
-    products: list[Product] = []
-    # A product that changes its sign must be squared, so those in which signs cancel come first.
-    for first in (SIGN, SIGN + 1) if any(P.exponents[SIGN] for P in usable) else (SIGN + 1,):
+
+    def cancelling_from(first: int) -> list[Product]:
         # Choose the P with independent rows (gradient of log P, exponents of its cofactor). Their
         # products with the cofactor 1 are then independent, and the other P would add none.
         span, chosen = Span(sampler.p, findings.gradients), []
@@ -62,10 +61,14 @@ def _without_cofactor(search: SemiInvariants) -> list[Product]:
             exponents: ModularVector = {n + k: e * value for k, e in enumerate(P.exponents[first:])}
             if span.add(gradient | exponents):
                 chosen.append(P)
-        for row in _simplest_first(_cancelling([P.exponents for P in chosen], first).LLL().rows()):
-            power = 1 + sum(e * P.exponents[SIGN] for P, e in zip(chosen, row)) % 2
-            products.append([(P, int(power * e)) for P, e in zip(chosen, row) if e])
-    return products
+        rows = _simplest_first(_cancelling([P.exponents for P in chosen], first).LLL().rows())
+        return [[(P, int(e)) for P, e in zip(chosen, row) if e] for row in rows]
+
+    products = cancelling_from(SIGN + 1)
+    signs = [sum(e * P.exponents[SIGN] for P, e in product) % 2 for product in products]
+    # A product that changes its sign must be squared, so those in which signs cancel come first.
+    squared = [[(P, e * (1 + sign)) for P, e in F] for F, sign in zip(products, signs)]
+    return [*cancelling_from(SIGN), *squared] if any(signs) else products
 
 
 def _oriented(solutions: Solutions, powers: Powers) -> Powers:
