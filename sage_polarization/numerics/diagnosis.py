@@ -8,7 +8,7 @@ from ..algebra.types import Array
 from ..display.equations import first_order_text, spell_monomial
 from ..ode.equation import Equation
 from ..ode.first_order import data_jets, highest_times_derivative
-from .definitions import Drift
+from .definitions import Drift, functions_of
 from .error import in_first_order
 from .extra_roots import root_outside
 from .initial_data import listed
@@ -48,7 +48,9 @@ def diagnosed(job: Job, outcome: Outcome) -> tuple[Outcome, str | None]:
         # The filter takes a pole for modes, also where it was crossed correctly.
         modes = {i: step for i, step in modes.items() if all(i != j for _, j in outcome.poles)}
     if drift := outcome.drift or _harmful_drift(job, outcome):
-        at_a_pole = any(abs(step - drift.step) <= _BESIDE_A_POLE for step, _ in outcome.poles)
+        # A pole of a new variable alone, such as 1/sqrt(x) at x = 0, is none of the solution.
+        poles = [step for step, i in outcome.poles if i not in functions_of(ode)]
+        at_a_pole = any(abs(step - drift.step) <= _BESIDE_A_POLE for step in poles)
         time = outcome.record.time_after(drift.step)
         return outcome, _drifted(ode, time, drift.variable, at_a_pole)
     if root and (modes or _beside(in_first_order(job), outcome, _SPOILT, numpy.inf)):

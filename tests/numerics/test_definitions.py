@@ -151,3 +151,9 @@ def test_a_drift_at_a_pole_names_the_pole_and_a_form_that_crosses_it():
 
         u = solution(f, u, numpy.array([0, 1]))[-1]
     assert run.coordinate("q")[-1] == pytest.approx(u[0].real, abs=1e-3)
+
+
+def test_a_pole_of_a_new_variable_is_not_called_one_of_the_solution():
+    with pytest.warns(UserWarning, match="has drifted") as caught:
+        discretize("h' = -sqrt(h)").integrate(1, 0.0101, 300)
+    assert "pole" not in str(caught[0].message)
