@@ -961,6 +961,8 @@ class Scheme(Printable):
         blocks: list[Block] = [Paragraph(title), *equation_blocks(ode)]
         if equation.terms_of_equations() <= _PRINTED_TERMS + (ode.span + 1) * ode.dimension:
             blocks += [Paragraph("given by"), scheme_equations(self)]
+        else:
+            blocks.append(Paragraph("The scheme is too long to print (see equations())."))
         return blocks + convergence_blocks(ode)
 
     @cached_property

@@ -164,8 +164,8 @@ class Map(ABC):
         if self.index:
             raise NotApplicableError(
                 f"{what} needs a map whose coefficients do not depend on {self.index.letter}. "
-                "Remove that dependence with specialize(), or ask for the degrees, the "
-                "singularity patterns or an orbit, which all allow it."
+                "Remove that dependence with specialize(). With it, the map still has its "
+                "degrees, singularity patterns and orbits."
             )
 
     # Bounds on sizes, for the memory limit. A large map should know them without expanding.

@@ -63,8 +63,13 @@ class Discretization:
 
     def require_H(self) -> ConservedQuantity:
         if self.H is None:
+            remedy = (
+                "discovery.explore() searches for others."
+                if self.ode.original
+                else "If you know a polynomial Lagrangian, give it as lagrangian=, or as "
+                "potential= with K=."
+            )
             raise NotApplicableError(
-                f"there is no conserved quantity from the theorem: {self.reason}. If you know a "
-                "polynomial Lagrangian, give it as lagrangian=, or as potential= with K=."
+                f"there is no conserved quantity from the theorem: {self.reason}. {remedy}"
             )
         return self.H

@@ -131,6 +131,11 @@ def test_a_scheme_and_its_summary_say_what_was_read(kind, words):
     assert words in str(scheme(kind)) and words in str(page) and words in page.render("maple")
 
 
+def test_a_short_equation_with_a_long_scheme_says_that_it_is_left_out():
+    S = discretize("x^(5) = x^2*y^2; y^(5) = x*y^3")
+    assert str(S).endswith("The scheme is too long to print (see equations()).")
+
+
 def test_a_scheme_too_long_to_print_still_names_its_parameters():
     assert "with the parameters alpha, beta" in str(systems.fpu_chain(40))
 
