@@ -164,8 +164,8 @@ class Map(ABC):
         if self.index:
             raise NotApplicableError(
                 f"{what} needs a map whose coefficients do not depend on {self.index.letter}. "
-                "Remove that dependence with specialize(). With it, the map still has its "
-                "degrees, singularity patterns and orbits."
+                "Remove that dependence with specialize(). Degrees, singularity patterns and "
+                "orbits can be computed for the map as it is."
             )
 
     # Bounds on sizes, for the memory limit. A large map should know them without expanding.
