@@ -49,7 +49,8 @@ def diagnosed(job: Job, outcome: Outcome) -> tuple[Outcome, str | None]:
         modes = {i: step for i, step in modes.items() if all(i != j for _, j in outcome.poles)}
     if drift := outcome.drift or _harmful_drift(job, outcome):
         # A pole of a new variable alone, such as 1/sqrt(x) at x = 0, is none of the solution.
-        poles = [step for step, i in outcome.poles if i not in functions_of(ode)]
+        new_variables = functions_of(ode)
+        poles = [step for step, i in outcome.poles if i not in new_variables]
         at_a_pole = any(abs(step - drift.step) <= _BESIDE_A_POLE for step in poles)
         time = outcome.record.time_after(drift.step)
         return outcome, _drifted(ode, time, drift.variable, at_a_pole)

@@ -95,12 +95,13 @@ def independent_variable(passage: Passage) -> Iterator[Doubt]:
     suspects = {"x"} - stems
     if stems <= {"w", "u", "y", "f"}:
         suspects.add("z")
-    if passage.highest_order == 2 and "x" not in stems:
+    radii = passage.parameters.keys() & {"r", "xi"}
+    if radii and passage.highest_order == 2 and "x" not in stems:
         for product in passage.products:  # the radius of u'' + 2/r u'
             factors = [pair for f in product for pair in _factors(f.node, f.joint == "/")]
             if any(node.kind == "derivative" for node, _ in factors):
                 divisors = {node.value for node, below in factors if below and node.kind == "name"}
-                suspects |= divisors & {"r", "xi"}
+                suspects |= divisors & radii
     named = (k for k, _ in passage.undeclared if passage.tokens[k + 1].kind == "=")
     suspects -= {passage.tokens[k].value for k in named if passage.starts_equation(k)}
     for name in sorted(suspects & passage.parameters.keys()):
