@@ -98,6 +98,11 @@ def common_denominator(
     return [n if d == common else n * (common // d) for n, d in quotients], common
 
 
+def primitive(F: FlatPolynomial) -> FlatPolynomial:
+    """Return the multiple with coprime integer coefficients, of which the first is positive."""
+    return F / F.content() * F.lc().sign()
+
+
 def cancel(numerator: FlatPolynomial, denominator: FlatPolynomial) -> Quotient:
     """Return a quotient of flat polynomials in lowest terms."""
     common = numerator.gcd(denominator)

@@ -16,7 +16,14 @@ from sage.libs.singular.function import lib, singular_function
 from sage.libs.singular.option import opt_ctx
 
 from ..algebra.modular.points import RandomPoint
-from ..algebra.rings import FlatRing, common_denominator, free_letter, names_of, polynomial_ring
+from ..algebra.rings import (
+    FlatRing,
+    common_denominator,
+    free_letter,
+    names_of,
+    polynomial_ring,
+    primitive,
+)
 from ..algebra.types import Element, FlatPolynomial, Polynomial, Ring
 from ..support.threads import require_main_thread
 from .expanded import ExpandedMap
@@ -77,7 +84,7 @@ def common_zeros(flat: FlatRing, polynomials: Sequence[FlatPolynomial]) -> list[
 def _factors(flat: FlatRing, F: FlatPolynomial) -> list[FlatPolynomial]:
     """Return the irreducible factors that hold a coordinate."""
     found = [] if F.is_constant() else [G for G, _ in F.factor() if flat.has_variables(G)]
-    return [G / G.content() * G.lc().sign() for G in found]
+    return list(map(primitive, found))
 
 
 def _at_infinity(space: FlatRing, forms: Sequence[Polynomial]) -> list[list[Polynomial]]:

@@ -18,7 +18,7 @@ from typing import NamedTuple
 
 from ...algebra.expansion import Powers
 from ...algebra.linear import cramer
-from ...algebra.rings import grouped
+from ...algebra.rings import grouped, primitive
 from ...algebra.sparse import in_first_variables, lowered, mapped, terms, total
 from ...algebra.types import Convert, Element, FlatPolynomial, Monomial, Point, Terms
 from ...proofs.solutions import Solutions, proof_work
@@ -108,12 +108,8 @@ def _factors(
 ) -> list[FlatPolynomial]:
     if (size := F.number_of_terms()) > most:
         raise TooLargeError(f"a factor of its Jacobian has {size:,} terms, too many to factor")
-    found = [] if F.is_constant() else [_primitive(G) for G, _ in F.factor()]
+    found = [] if F.is_constant() else [primitive(G) for G, _ in F.factor()]
     return _sorted(G for G in found if solutions.flat.has_variables(G))
-
-
-def _primitive(F: FlatPolynomial) -> FlatPolynomial:
-    return F / F.content() * F.lc().sign()
 
 
 def _sorted(factors: Iterable[FlatPolynomial]) -> list[FlatPolynomial]:
@@ -158,7 +154,7 @@ def with_symbols(
 ) -> list[Hypersurface]:
     """Write hypersurfaces that were found ``in_numbers`` with symbols, where that is known."""
     fixed, symbolic = _solutions(in_numbers).fixed, _exact_factors(_solutions(given))[0]
-    known = {_primitive(fixed(F)): F for F in symbolic}
+    known = {primitive(fixed(F)): F for F in symbolic}
     return [
         K._replace(powers=[(known[K.powers[0][0]], 1)])
         if K.is_explicit and K.powers and K.powers[0][0] in known

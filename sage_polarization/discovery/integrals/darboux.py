@@ -16,6 +16,7 @@ from typing import NamedTuple
 
 from ...algebra.expansion import Powers
 from ...algebra.modular.matrices import Span, shared_eigenvalues, short_basis
+from ...algebra.rings import primitive
 from ...algebra.types import Element, FlatPolynomial, Given, Polynomial, RationalFunction
 from ...proofs.invariance import prove_darboux
 from ...proofs.solutions import proof_work
@@ -183,7 +184,7 @@ class _Search:
         for vector in short_basis(basis, p, sampler.random):
             if span.add({i: sum(c * x[j] for j, c in vector.items()) for i, x in enumerate(rows)}):
                 P = ansatz.part(vector).exact_solution(sampler, cofactor, findings.step_budget)
-                P = P / P.content() * P.lc().sign()
+                P = primitive(P)
                 self._keep(P, C)
                 self._multiply(exponents, _Product([(P, 1)], k, constant))
 
